@@ -1,0 +1,1 @@
+"""Example pieces in every language; `tutti examples` lists them."""

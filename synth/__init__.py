@@ -1,0 +1,1 @@
+"""Music as data, and everything that sounds, reads or writes it."""
