@@ -1,0 +1,1 @@
+"""The languages, and what they share: source text, errors, parsing and the host."""
