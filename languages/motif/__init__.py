@@ -1,0 +1,1 @@
+"""Motif: a notation of nested notes, with named parts."""
