@@ -1,0 +1,56 @@
+"""`tutti` with no verb: the shell, at a terminal or on a pipe."""
+
+import sys
+from argparse import Namespace
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+
+from ...languages.source import Source
+from ..console import Console
+from ..entry import Entry, Memory
+from ..journal import Journal, resume
+from ..lines import STDIN, PipedLines
+from ..shell import Quit, Shell
+from ..sound import open_player, start_player
+from . import DONE, ERROR
+from .common import make_shell, soundfont
+
+
+def shell(options: Namespace, console: Console) -> int:
+    lines = PipedLines()
+    hire = partial(open_player, console, options.port, soundfont(options))
+    engine = make_shell(options, console, hire, lines)
+    with closing(engine.band), ExitStack() as stack:
+        at_terminal = sys.stdin is not None and sys.stdin.isatty()
+        if at_terminal:
+            # Started first, so that it finds its output while prompt_toolkit is imported.
+            player = engine.band.hired = start_player(console, options.port, soundfont(options))
+        elif options.port:
+            engine.band.hired = hire()
+        if options.resume:
+            resume(engine)
+        engine.home = options.lang or engine.home
+        stack.enter_context(closing(Journal(engine)))
+        loads = [Entry(Source(f':load "{name}"', "<-i>"), Memory()) for name in options.files]
+        if not at_terminal:
+            return _run_pipe(engine, loads, lines)
+        from ..prompt.loop import converse
+
+        with suppress(Quit):
+            converse(engine, player, loads)
+        return DONE
+
+
+def _run_pipe(shell: Shell, loads: list[Entry], lines: PipedLines) -> int:
+    from itertools import chain
+
+    from ..watch import watch_in_background
+
+    failures = 0
+    with watch_in_background(shell) as turn, suppress(Quit):
+        for entry in chain(loads, shell.entries(lines, STDIN)):
+            with turn:
+                failures += not shell.attempt(partial(shell.run, entry))
+    if shell.band.hired:
+        failures += not shell.attempt(shell.band.hired.finish)
+    return ERROR if failures else DONE
