@@ -1,10 +1,10 @@
 """Make Scores out of other Scores, and out of times that are still fractions."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from math import ceil, lcm
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from .general_midi import program_title
 from .limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError, check_bits, check_notes
@@ -130,4 +130,4 @@ def with_program(music: Music, program: int) -> Music:
     """Give every voice to one instrument."""
     if isinstance(music, Score):
         return _on_program(music, program)
-    return Stream(_Reassigned(music, program))
+    return Stream(cast(Callable[[], Iterator[Score]], _Reassigned(music, program)))

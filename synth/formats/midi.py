@@ -4,14 +4,13 @@ The bytes are made here because mido takes many seconds, and gigabytes, for a mi
 """
 
 import struct
-from collections.abc import Iterator
 from fractions import Fraction
-from heapq import heappop, heappush, merge
 from math import ceil
 
-from ..channels import Channels, Message, programs_at_once
+from ..channels import NOTE_OFF, NOTE_ON, Message
 from ..errors import TuttiError
-from ..score import Control, Note, Score, Voice
+from ..messages import timed_messages
+from ..score import Score
 from . import Options
 
 TRACK_NAME, TEXT, END_OF_TRACK, TEMPO, METRE, KEY = 0x03, 0x01, 0x2F, 0x51, 0x58, 0x59
@@ -86,50 +85,23 @@ def _conductor(score: Score, microseconds: int) -> _Track:
     return track
 
 
-def _events(index: int, voice: Voice) -> Iterator[tuple[int, int, int, Note | Control]]:
-    """Yield a voice's controls and notes in order, under keys that never tie."""
-    items = merge(voice.controls, voice.notes, key=lambda item: item[0])
-    return ((item[0], index, count, item) for count, item in enumerate(items))
-
-
 def encode(score: Score, options: Options | None = None) -> bytes:
     division, microseconds, scale = _clock(score)
     if score.end * scale > _MAX_TICKS:
         raise TuttiError("this music is over the limit of length for a MIDI file")
     if len(score.voices) >= 0x7FFF:
         raise TuttiError(f"this music is over the limit of {0x7FFF:,} tracks in a MIDI file")
-    above, below, half = scale.numerator, scale.denominator, scale.denominator // 2
-    channels = Channels(programs_at_once(score))
     tracks = [_Track() for _ in score.voices]
     for track, voice in zip(tracks, score.voices, strict=True):
         track.name(voice.name)
-    sounding: list[tuple[int, int, int, int]] = []  # end, track, channel, pitch
-    released: dict[tuple[int, int], tuple[int, int]] = {}
-
-    def release(until: float) -> None:
-        while sounding and sounding[0][0] <= until:
-            end, index, channel, pitch = heappop(sounding)
-            released[channel, pitch] = end, index
-            for message in channels.note_off(channel, pitch):
-                tracks[index].add(end, message)
-
-    for tick, index, _, item in merge(*(_events(*pair) for pair in enumerate(score.voices))):
-        time = (tick * above + half) // below
-        release(time)
-        program = score.voices[index].program
-        if isinstance(item, Note):
-            end = max(time + 1, ((tick + item.duration) * above + half) // below)
-            messages = channels.note_on(index, program, item, end)
-            channel = messages[-1][0] & 0x0F
+    released: dict[tuple[int, int], tuple[int, int]] = {}  # by the note-on that would follow
+    for time, index, message in timed_messages(score, scale):
+        if message[0] < NOTE_ON:
+            released[message[0] + NOTE_ON - NOTE_OFF, message[1]] = time, index
+        elif released.get((message[0], message[1]), (0, 0)) > (time, index):
             # Players merge tracks in order, so a later track's note-off would come after this.
-            if released.get((channel, item.pitch), (-1, 0)) > (time, index):
-                time += 1
-            heappush(sounding, (end, index, channel, item.pitch))
-        else:
-            messages = channels.control(index, program, item.number, item.value)
-        for message in messages:
-            tracks[index].add(time, message)
-    release(_MAX_TICKS + 1)
+            time += 1
+        tracks[index].add(time, message)
     length = round(score.length * scale)
     header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks) + 1, division)
     return header + b"".join(t.chunk(length) for t in (_conductor(score, microseconds), *tracks))
