@@ -11,10 +11,11 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
+from ..languages.errors import AnswerIsNo
 from ..languages.registry import LANGUAGES
 from ..synth.errors import TuttiError, quote
 from .console import Console, OutputClosed
-from .verbs import ERROR, INTERRUPTED
+from .verbs import ERROR, INTERRUPTED, NO
 
 
 def _seconds(text: str) -> Fraction:
@@ -137,7 +138,11 @@ def _call(words: list[str], console: Console) -> int:
 def execute(words: Sequence[str], console: Console) -> int:
     """Carry out a command line, and return its exit status."""
     try:
-        return _call(list(words), console)
+        try:
+            return _call(list(words), console)
+        except AnswerIsNo as answer:
+            console.print(answer.message)
+            return NO
     except KeyboardInterrupt:
         console.progress("")
         return INTERRUPTED

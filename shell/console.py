@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from collections.abc import Callable
 from fractions import Fraction
 from typing import TextIO
 
@@ -34,6 +35,8 @@ class Console:
         self.plain = plain or os.environ.get("TERM") == "dumb"
         self.debug = False
         self._progress = False
+        # Set while a prompt is drawn: takes writing that has to wait until the prompt makes room.
+        self.defer: Callable[[Callable[[], None]], bool] = lambda write: False
 
     @property
     def out(self) -> TextIO:
@@ -58,6 +61,8 @@ class Console:
 
     def draw(self, text: str) -> None:
         """Write a result that may hold colour codes of our own."""
+        if self.defer(lambda: self.draw(text)):
+            return
         self.progress("")
         try:
             self.out.write(text + "\n")
@@ -128,6 +133,8 @@ class Console:
         return f"\x1b[{colour}m{text}\x1b[0m" if self.colours(self.err) else text
 
     def _tell(self, text: str) -> None:
+        if self.defer(lambda: self._tell(text)):
+            return
         try:
             self.progress("")
             self.err.write(text + "\n")

@@ -5,6 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from ..languages.base import Mode
+from ..languages.errors import Quit
 from ..languages.source import Source
 from ..synth.arrange import chain, collect
 from ..synth.errors import TuttiError, quote, suggest
@@ -13,7 +14,7 @@ from ..synth.formats import Options, writer_for
 from ..synth.score import Music, Score
 from .entry import DEFAULT_HOME
 from .programs import KINDS, MIDI, SCRIPT, Program, find_bundled, open_program
-from .shell import Quit, Shell
+from .shell import Shell
 from .workspace import IT
 
 _MAX_SCRIPT_DEPTH = 20

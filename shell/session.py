@@ -4,6 +4,7 @@ import os
 from fractions import Fraction
 from typing import Self, TextIO
 
+from ..languages.errors import Quit
 from ..languages.registry import LANGUAGES
 from ..languages.source import Source
 from ..synth.errors import TuttiError, quote
@@ -12,7 +13,7 @@ from ..synth.score import Music
 from .console import Console
 from .entry import DEFAULT_HOME, Memory
 from .music import music_of, named_phrase, write_music
-from .shell import Quit, Shell
+from .shell import Shell
 from .sound import open_player
 from .workspace import IT
 

@@ -6,6 +6,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
 from ..languages.base import Mode
+from ..languages.errors import AnswerIsNo
 from ..languages.source import Source
 from ..synth.errors import TuttiError, quote
 from ..synth.player.interface import Player
@@ -18,10 +19,6 @@ from .lines import Lines
 from .workspace import Snapshot, Workspace
 
 UNDO_DEPTH = 200
-
-
-class Quit(BaseException):
-    """The user has asked to leave."""
 
 
 class Shell:
@@ -102,6 +99,8 @@ class Shell:
     def evaluate_entry(self, choice: dispatch.Choice, mode: Mode) -> None:
         try:
             self._evaluate(str(choice.language), choice.source, mode)
+        except AnswerIsNo:
+            raise
         except TuttiError as error:
             raise dispatch.explain(error, choice, self.workspace) from None
 
@@ -182,6 +181,8 @@ class Shell:
         """Do something for the user, report any error, and tell whether all went well."""
         try:
             action()
+        except AnswerIsNo as answer:
+            self.host.print(answer.message)
         except Exception as error:
             self.console.failure(error)
             return False

@@ -6,11 +6,12 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from threading import Event, Lock, Thread
 
+from ..languages.errors import Quit
 from ..languages.source import Source
 from ..synth.files import user_path
 from .console import OutputClosed
 from .entry import Entry, Memory
-from .shell import Quit, Shell
+from .shell import Shell
 
 POLL_SECONDS = 0.05
 

@@ -87,6 +87,11 @@ class Motif(Language[State]):
         figure = self._state.variables.get(name)
         return None if figure is None else self._perform(figure, self._state.places[name])
 
+    def express(self, score: Score, name: str) -> str:
+        from .printer import print_score
+
+        return print_score(score, explicit=self._state.directives != NO_CHANGE)
+
     def completions(self, before: str) -> list[str]:
         if re.search(r"@(instrument|play)\s+\w*$", before):
             return list(INSTRUMENTS)

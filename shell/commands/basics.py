@@ -3,11 +3,11 @@
 import re
 from importlib.resources import files
 
+from ...languages.errors import Quit
 from ...languages.registry import LANGUAGES
 from ...languages.source import straighten
 from ...synth.errors import TuttiError, quote, suggest
 from ..host import Seeds
-from ..shell import Quit
 from .registry import COMMANDS, Call, Command, Effect, command, find_command
 
 _INTRODUCTION = """\

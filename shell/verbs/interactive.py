@@ -5,12 +5,13 @@ from argparse import Namespace
 from contextlib import ExitStack, closing, suppress
 from functools import partial
 
+from ...languages.errors import Quit
 from ...languages.source import Source
 from ..console import Console
 from ..entry import Entry, Memory
 from ..journal import Journal, resume
 from ..lines import STDIN, PipedLines
-from ..shell import Quit, Shell
+from ..shell import Shell
 from ..sound import open_player, start_player
 from . import DONE, ERROR
 from .common import make_shell, soundfont
