@@ -49,6 +49,11 @@ class Entry(NamedTuple):
     memory: Memory
 
 
+def load_entry(name: str, memory: Memory | None = None) -> Entry:
+    """Return the entry that loads a file."""
+    return Entry(Source(f':load "{name}"'), memory or Memory())
+
+
 class Record(NamedTuple):
     """An entry that was accepted, and the home language at the time."""
 

@@ -2,15 +2,14 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from threading import Event, Lock, Thread
 
 from ..languages.errors import Quit
-from ..languages.source import Source
 from ..synth.files import user_path
 from .console import OutputClosed
-from .entry import Entry, Memory
+from .entry import load_entry
 from .shell import Shell
 
 POLL_SECONDS = 0.05
@@ -36,11 +35,14 @@ class Watcher:
     def watch(self, name: str | None) -> None:
         """Watch one more file, or with None, none any more."""
         if name is None:
-            while self._stops:
-                self._stops.popitem()[1].set()
+            self.close()
         elif name not in self._stops:
             stop = self._stops[name] = Event()
             Thread(target=self._poll, args=(name, _stamp(name), stop), daemon=True).start()
+
+    def close(self) -> None:
+        while self._stops:
+            self._stops.popitem()[1].set()
 
     def _poll(self, name: str, loaded: _Stamp, stop: Event) -> None:
         seen = loaded
@@ -54,19 +56,19 @@ class Watcher:
 
 
 def reload_saved(shell: Shell, name: str) -> None:
-    entry = Entry(Source(f':load "{name}"', "<watch>"), Memory())
-    if shell.attempt(partial(shell.run, entry)):
-        shell.console.notice(f"reloaded {name}")
+    shell.band.replace_next = True
+    shell.run(load_entry(name))
+    shell.console.notice(f"reloaded {name}")
 
 
 @contextmanager
-def watch_in_background(shell: Shell) -> Iterator[Lock]:
-    """Let a piped shell watch files. Entries hold the lock, which `:wait` lets go meanwhile."""
+def watch_in_background(shell: Shell) -> Iterator[None]:
+    """Reload saved files on the watcher's thread, whenever this one is in `Shell.idle`."""
     turn = Lock()
 
     def on_save(name: str) -> None:
         with turn, suppress(Quit, OutputClosed):
-            reload_saved(shell, name)
+            shell.attempt(partial(reload_saved, shell, name))
 
     @contextmanager
     def idle() -> Iterator[None]:
@@ -76,9 +78,7 @@ def watch_in_background(shell: Shell) -> Iterator[Lock]:
         finally:
             turn.acquire()
 
-    watcher = Watcher(on_save)
-    shell.watch, shell.idle = watcher.watch, idle
-    try:
-        yield turn
-    finally:
-        watcher.watch(None)
+    turn.acquire()  # for good: after the block, no save is loaded any more
+    with closing(Watcher(on_save)) as watcher:
+        shell.watch, shell.idle = watcher.watch, idle
+        yield

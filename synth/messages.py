@@ -12,7 +12,7 @@ _Event = tuple[int, int, int, int, Note | Control]
 
 
 def _events(voice: int, rank: int, items: Iterable[Note | Control]) -> Iterator[_Event]:
-    """Put a key that never ties before each item. Both kinds begin with their time."""
+    """Put a key that never ties before each item."""
     for count, item in enumerate(items):
         yield item.start if isinstance(item, Note) else item.time, voice, rank, count, item
 
@@ -34,11 +34,9 @@ def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Me
                 yield end, voice, message
 
     streams = [
-        _events(index, rank, items)
-        for index, voice in enumerate(score.voices)
-        for rank, items in enumerate((voice.controls, voice.notes))
-        if items
+        _events(n, 0, voice.controls) for n, voice in enumerate(score.voices) if voice.controls
     ]
+    streams += [_events(n, 1, voice.notes) for n, voice in enumerate(score.voices)]
     for tick, voice, _, _, item in merge(*streams):
         time = (tick * above + half) // below
         if sounding and sounding[0][0] <= time:

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, cast
 
 from ...languages.base import Mode
 from ...languages.registry import LANGUAGES
-from ...languages.source import Source
 from ...synth.errors import TuttiError, plural
 from ...synth.score import Score
-from ..entry import Entry
+from ..entry import load_entry
 from ..music import load_script, program_music
 from ..programs import MIDI, SCRIPT, locate, open_program
 from ..workspace import EMPTY, Kept
@@ -26,7 +25,7 @@ def _load(call: Call, name: str) -> None:
     if program.kind == SCRIPT:
         load_script(shell, program)
         return
-    with shell.transaction(Entry(Source(f':load "{name}"'), call.entry.memory)):
+    with shell.transaction(load_entry(name, call.entry.memory)):
         if program.kind == MIDI:
             phrase = re.sub(
                 r"\W|^(?=\d)", "_", program.path.stem if program.path else "", flags=re.A

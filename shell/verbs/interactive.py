@@ -2,17 +2,19 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
 from functools import partial
+from itertools import chain
 
 from ...languages.errors import Quit
-from ...languages.source import Source
 from ..console import Console
-from ..entry import Entry, Memory
+from ..entry import Entry, load_entry
 from ..journal import Journal, resume
 from ..lines import STDIN, PipedLines
 from ..shell import Shell
 from ..sound import open_player, start_player
+from ..watch import watch_in_background
 from . import DONE, ERROR
 from .common import make_shell, soundfont
 
@@ -32,7 +34,7 @@ def shell(options: Namespace, console: Console) -> int:
             resume(engine)
         engine.home = options.lang or engine.home
         stack.enter_context(closing(Journal(engine)))
-        loads = [Entry(Source(f':load "{name}"', "<-i>"), Memory()) for name in options.files]
+        loads = list(map(load_entry, options.files))
         if not at_terminal:
             return _run_pipe(engine, loads, lines)
         from ..prompt.loop import converse
@@ -43,15 +45,21 @@ def shell(options: Namespace, console: Console) -> int:
 
 
 def _run_pipe(shell: Shell, loads: list[Entry], lines: PipedLines) -> int:
-    from itertools import chain
-
-    from ..watch import watch_in_background
-
     failures = 0
-    with watch_in_background(shell) as turn, suppress(Quit):
-        for entry in chain(loads, shell.entries(lines, STDIN)):
-            with turn:
-                failures += not shell.attempt(partial(shell.run, entry))
+    with watch_in_background(shell), suppress(Quit):
+        for entry in chain(loads, _arrivals(shell, lines)):
+            failures += not shell.attempt(partial(shell.run, entry))
     if shell.band.hired:
         failures += not shell.attempt(shell.band.hired.finish)
     return ERROR if failures else DONE
+
+
+def _arrivals(shell: Shell, lines: PipedLines) -> Iterator[Entry]:
+    """Yield the piped entries, idling between them."""
+    entries = shell.entries(lines, STDIN)
+    while True:
+        with shell.idle():
+            lines.peek(wait=True)
+        if (entry := next(entries, None)) is None:
+            return
+        yield entry

@@ -1,0 +1,1 @@
+"""The shell at a terminal: one module for each concern of the prompt."""

@@ -1,0 +1,179 @@
+"""The line editor, on prompt_toolkit."""
+
+import asyncio
+import sys
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.application import run_in_terminal
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.document import Document
+from prompt_toolkit.filters import has_focus, is_done
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import History
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.layout import ConditionalContainer, FormattedTextControl, HSplit, Window
+from prompt_toolkit.output import create_output
+
+from ...synth.player.live import LivePlayer
+from ..console import printable
+from ..shell import Shell
+from .colours import STYLE, EntryLexer
+from .completion import ShellCompleter
+from .history import HistoryFile
+from .reading import CONTINUATION, Reading
+from .toolbar import toolbar
+
+REFRESH_SECONDS = 0.08
+
+
+class _History(History):
+    def __init__(self, file: HistoryFile) -> None:
+        super().__init__()
+        self._file = file
+
+    def load_history_strings(self) -> Iterable[str]:
+        return reversed(self._file.read())
+
+    def store_string(self, string: str) -> None:
+        self._file.add(string)
+
+
+class _Woken(Exception):
+    """Another thread has work for the prompt's thread."""
+
+
+@contextmanager
+def typing_ahead() -> Iterator[None]:
+    """Keep what is typed during an evaluation for the next prompt, unechoed."""
+    if sys.platform == "win32":
+        yield
+        return
+    import termios
+    import tty
+
+    modes = termios.tcgetattr(sys.stdin)
+    tty.setcbreak(sys.stdin, termios.TCSANOW)
+    try:
+        yield
+    finally:
+        with suppress(termios.error):  # the terminal may have hung up
+            termios.tcsetattr(sys.stdin, termios.TCSANOW, modes)
+
+
+class Editor:
+    """Reads entries. Evaluation happens between readings, where Ctrl-C can interrupt it."""
+
+    def __init__(self, shell: Shell, player: LivePlayer, history: HistoryFile) -> None:
+        self._shell = shell
+        self._reading = Reading(shell)
+        self._jobs: deque[Callable[[], None]] = deque()
+        self._writes: deque[Callable[[], None]] = deque()
+        self._drawn = False  # whether the prompt is on the screen
+        self._draft = Document()
+        self._toolbar: StyleAndTextTuples = []
+        self._output = create_output(always_prefer_tty=True)
+        # Asking for the cursor's position makes Enter wait for the terminal's answer.
+        vars(self._output)["enable_cpr"] = False
+        self._session: PromptSession[str] = PromptSession(
+            lambda: [("class:label", self._reading.label(self._session.default_buffer.text))],
+            multiline=True,
+            prompt_continuation=[("class:continuation", CONTINUATION)],
+            lexer=EntryLexer(self._reading),
+            style=STYLE,
+            include_default_pygments_style=False,
+            completer=ShellCompleter(self._reading, player.ports),
+            complete_while_typing=False,
+            history=_History(history),
+            auto_suggest=AutoSuggestFromHistory(),
+            key_bindings=self._keys(),
+            output=self._output,
+        )
+        rows = self._session.layout.container
+        assert isinstance(rows, HSplit)
+        view = Window(FormattedTextControl(self._draw_toolbar), dont_extend_height=True)
+        rows.children.append(ConditionalContainer(view, ~is_done))
+        shell.console.defer = self._defer
+
+    def _keys(self) -> KeyBindings:
+        keys = KeyBindings()
+        editing = has_focus("DEFAULT_BUFFER")
+
+        @keys.add("enter", filter=editing)
+        def run_or_continue(event: KeyPressEvent) -> None:
+            buffer = event.current_buffer
+            if self._reading.goes_on(buffer.text):
+                buffer.newline(copy_margin=False)
+            else:
+                buffer.validate_and_handle()
+
+        @keys.add("escape", "enter", filter=editing)
+        def add_line(event: KeyPressEvent) -> None:
+            event.current_buffer.newline(copy_margin=False)
+
+        return keys
+
+    def read(self) -> str | Callable[[], None]:
+        """Return an entry, or a job that another thread has scheduled."""
+        self._reading.choose.cache_clear()
+        draft, self._draft = self._draft, Document()
+        self._session.app.erase_when_done = False
+        self._drawn = True
+        try:
+            return self._session.prompt(default=draft, pre_run=self._start_tending)
+        except _Woken:
+            return self._jobs.popleft()
+        finally:
+            self._drawn = False
+            self._flush()
+
+    def read_line(self, prompt: str) -> str | None:
+        """Read a line for a program that asks for one."""
+        try:
+            return PromptSession[str](printable(prompt), output=self._output).prompt()
+        except EOFError:
+            return None
+
+    def schedule(self, job: Callable[[], None]) -> None:
+        """From any thread, have `read` return a job. What is being typed stays."""
+        self._jobs.append(job)
+
+    def _defer(self, write: Callable[[], None]) -> bool:
+        if self._drawn:
+            self._writes.append(write)
+        return self._drawn
+
+    def _flush(self) -> None:
+        drawn, self._drawn = self._drawn, False
+        while self._writes:
+            self._writes.popleft()()
+        self._drawn = drawn
+
+    def _draw_toolbar(self) -> StyleAndTextTuples:
+        size = self._output.get_size()
+        usage = self._reading.usage(self._session.default_buffer.document.text_before_cursor)
+        self._toolbar = toolbar(self._shell, usage, size.columns - 1, max(3, size.rows // 2))
+        return self._toolbar
+
+    def _start_tending(self) -> None:
+        self._session.app.create_background_task(self._tend())
+
+    async def _tend(self) -> None:
+        """Pass on other threads' notices and jobs, and keep the live view true."""
+        app = self._session.app
+        while True:
+            await asyncio.sleep(REFRESH_SECONDS)
+            if app.is_done:
+                return
+            # Load the home language while the first entry is being typed, not after Enter.
+            self._shell.workspace.language(self._shell.home)
+            if self._writes:
+                await run_in_terminal(self._flush)
+            elif self._jobs:
+                self._draft = self._session.default_buffer.document
+                app.erase_when_done = True
+                app.exit(exception=_Woken())
+            elif self._toolbar != self._draw_toolbar():
+                app.invalidate()

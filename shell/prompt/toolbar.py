@@ -1,0 +1,42 @@
+"""The lines under the prompt: a usage line, the output and what is sounding, and the loops."""
+
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+
+from ...synth.general_midi import pitch_name
+from ...synth.player.interface import Status
+from ..console import clock_time, one_line
+from ..live_view import grid_text, loop_rows
+from ..shell import Shell
+
+_MOST_PITCHES = 8
+
+
+def _status_line(shell: Shell, status: Status) -> str:
+    output = "no output" if status.output == "none" else one_line(status.output)
+    parts = [output if status.connected else f"{output} (unplugged)"]
+    tempo = status.tempo or (shell.band.tempo and float(shell.band.tempo))
+    parts.append(grid_text(status._replace(tempo=tempo or None)) or "tempo auto")
+    if phrase := status.phrase:
+        total = "" if phrase.total is None else f" / {clock_time(phrase.total)}"
+        parts.append(f"playing {clock_time(phrase.elapsed)}{total}")
+    pitches = sorted(set(status.sounding))
+    if pitches:
+        more = " ..." * (len(pitches) > _MOST_PITCHES)
+        parts.append(" ".join(map(pitch_name, pitches[:_MOST_PITCHES])) + more)
+    return " " + "  |  ".join(parts)
+
+
+def toolbar(shell: Shell, usage: str | None, width: int, height: int) -> StyleAndTextTuples:
+    """Return at most `height` lines."""
+    status = shell.band.player.status()
+    lines = [
+        ("class:usage", f" {one_line(usage or '')}"),
+        ("class:status", _status_line(shell, status).ljust(width)),
+    ]
+    waiting = {loop.name for loop in status.loops if loop.swapping or not loop.started}
+    for name, row in zip(shell.band.loops, loop_rows(shell, status, ascii_only=False), strict=True):
+        state = ".waiting" if name in waiting else ".muted" if name in shell.band.muted else ""
+        lines.append((f"class:loop{state}", f" {row}"))
+    if len(lines) > height:
+        lines[height - 1 :] = [("class:usage", f" and {len(lines) - height + 1} more: `:loops`")]
+    return [(style, "\n" * (index > 0) + text[:width]) for index, (style, text) in enumerate(lines)]
