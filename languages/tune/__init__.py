@@ -1,0 +1,1 @@
+"""Tune: an expression language over integers, functions and melodies."""

@@ -1,0 +1,61 @@
+"""Short runs of notes, and the changes that apply to every note of a tune alike."""
+
+from math import gcd
+from typing import NamedTuple
+
+from ...synth.general_midi import PITCH_CLASSES
+from ...synth.limits import check_bits
+
+PITCHES = (*PITCH_CLASSES, "R")
+REST = PITCHES.index("R")
+
+# An index into PITCHES, and a duration of units / divisor in lowest terms. `Fraction` would make
+# comparing and printing a long tune ten times slower.
+Note = tuple[int, int, int]
+Notes = tuple[Note, ...]
+
+_MOVED = [[*((pitch + semitones) % 12 for pitch in range(12)), REST] for semitones in range(12)]
+
+
+def _product(units: int, divisor: int, above: int, below: int) -> tuple[int, int]:
+    """Multiply two fractions that are in lowest terms."""
+    first, second = gcd(units, below), gcd(above, divisor)
+    units, divisor = (units // first) * (above // second), (divisor // second) * (below // first)
+    check_bits((units | divisor).bit_length())
+    return units, divisor
+
+
+def widest(notes: Notes) -> int:
+    """Return the binary digits of the largest number in any duration."""
+    return max([units | divisor for _, units, divisor in notes], default=0).bit_length()
+
+
+class Change(NamedTuple):
+    """Move up by 0 to 11 semitones, multiply durations by above / below, and perhaps reverse."""
+
+    semitones: int = 0
+    above: int = 1
+    below: int = 1
+    backwards: bool = False
+
+    def then(self, other: "Change") -> "Change":
+        if self is NO_CHANGE or other is NO_CHANGE:
+            return other if self is NO_CHANGE else self
+        return Change(
+            (self.semitones + other.semitones) % 12,
+            *_product(self.above, self.below, other.above, other.below),
+            self.backwards != other.backwards,
+        )
+
+    def apply(self, notes: Notes) -> Notes:
+        semitones, above, below, backwards = self
+        if semitones:
+            moved = _MOVED[semitones]
+            notes = tuple([(moved[pitch], units, divisor) for pitch, units, divisor in notes])
+        if above != below:
+            scaled = {old: _product(*old, above, below) for old in {note[1:] for note in notes}}
+            notes = tuple([note[:1] + scaled[note[1:]] for note in notes])
+        return notes[::-1] if backwards else notes
+
+
+NO_CHANGE = Change()
