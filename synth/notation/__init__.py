@@ -1,0 +1,1 @@
+"""Lay a Score out as a `Sheet` of staves, bars and written notes, for the notation writers."""

@@ -1,0 +1,119 @@
+"""Move times that were played, not counted, to the simplest grid that is true to each beat."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Container
+from itertools import pairwise
+from math import gcd
+
+from .tones import Tone
+from .values import MAX_TUPLET, QUARTER, odd_part, tuplet_of
+
+# Divisions of a quarter note, and how much error, in quarter notes, each must save to be chosen.
+_GRIDS = {1: 0, 2: 0.02, 4: 0.05, 3: 0.09, 6: 0.17, 8: 0.17, 5: 0.2, 7: 0.24, 16: 0.3, 32: 0.4}
+_TOGETHER = QUARTER // 10  # the spread of a chord under the fingers
+_COLLISION = 0.25  # the cost of two notes in a row falling on one place
+_SIXTEENTH = QUARTER // 4
+
+
+def sounds_played(line: list[Tone]) -> bool:
+    """Say whether so many of a line's times are odd that nobody can have written them."""
+    starts, ends = {tone.start for tone in line}, {tone.end for tone in line}
+
+    def is_counted(tone: Tone) -> bool:
+        length = tone.end - tone.start
+        unit = gcd(length, QUARTER)
+        if tone.start not in ends and tone.start % gcd(unit, QUARTER // 24):
+            return False
+        if unit >= QUARTER // 4 and tuplet_of(unit) <= 3:
+            return True
+        if tone.end in starts:
+            return tuplet_of(unit) <= MAX_TUPLET and odd_part(length // unit) <= 15
+        return length == unit >= QUARTER // 16 or length == 3 * unit == 3 * QUARTER // 8
+
+    odd = sum(not is_counted(tone) for tone in line)
+    return odd >= 4 and 3 * odd > len(line)
+
+
+class _Grid:
+    """A step for each quarter note of each bar, chosen from the notes that start in it."""
+
+    def __init__(self, tones: list[Tone], bar: int) -> None:
+        self._bar = bar
+        beats = defaultdict(list)
+        for tone in tones:
+            beats[self._beat(tone.start)].append(tone)
+        self._steps = {
+            beat: QUARTER // min(self._divisions(beat), key=lambda n: _cost(struck, beat, n))
+            for beat, struck in beats.items()
+        }
+
+    def _beat(self, time: int) -> int:
+        return time - time % self._bar % QUARTER
+
+    def _divisions(self, beat: int) -> list[int]:
+        room = min(QUARTER, self._bar - beat % self._bar)
+        return [n for n in _GRIDS if room == QUARTER or (n & n - 1, room * n % QUARTER) == (0, 0)]
+
+    def _fine_step(self, beat: int) -> int:
+        step = self._steps.get(beat) or QUARTER // self._divisions(beat)[0]
+        return step if tuplet_of(step) > 1 else min(step, _SIXTEENTH)
+
+    def start(self, time: int) -> int:
+        beat = self._beat(time)
+        return beat + _nearest(time - beat, self._steps[beat])
+
+    def end(self, time: int, start: int) -> int:
+        """Return the place nearest to `time` that is after `start`."""
+        beat = self._beat(time)
+        end = beat + _nearest(time - beat, self._fine_step(beat))
+        return end if end > start else start + self._fine_step(self._beat(start))
+
+
+def _nearest(time: int, step: int) -> int:
+    return (time + step // 2) // step * step
+
+
+def _cost(struck: list[Tone], beat: int, division: int) -> float:
+    step = QUARTER // division
+    places = [beat + _nearest(tone.start - beat, step) for tone in struck]
+    cost = _GRIDS[division] + abs(places[0] - struck[0].start) / QUARTER
+    for (before, tone), (earlier, place) in zip(pairwise(struck), pairwise(places), strict=True):
+        if tone.start - before.start > _TOGETHER or before.end <= tone.start:
+            cost += abs(place - tone.start) / QUARTER + _COLLISION * (place == earlier)
+        else:
+            cost += _COLLISION / 2 * (place != earlier)
+    return cost
+
+
+def _meant_end(tone: Tone, starts: list[int]) -> int:
+    """Return where a note was meant to end: with the next one, if near, or else on a beat."""
+    length = tone.end - tone.start
+    index = bisect_left(starts, tone.end)
+    near = [time for time in starts[max(0, index - 1) : index + 1] if time > tone.start]
+    nearest = min(near, key=lambda time: abs(time - tone.end), default=None)
+    if nearest is not None and abs(nearest - tone.end) <= min(length // 2, QUARTER // 2):
+        return nearest
+    step = QUARTER if length > 3 * QUARTER // 2 else QUARTER // 2
+    return tone.end if length < QUARTER // 3 else _nearest(tone.end + step // 8, step)
+
+
+def rounded(tones: list[Tone], bar: int, bars: Container[int] | None = None) -> list[Tone]:
+    """Round the times in some bars, or in all. Tones come, and go, in order of their start."""
+
+    def is_loose(time: int) -> bool:
+        return bars is None or time // bar in bars
+
+    grid = _Grid([tone for tone in tones if is_loose(tone.start)], bar)
+    places = {t.start: grid.start(t.start) if is_loose(t.start) else t.start for t in tones}
+    starts = sorted(set(places.values()))
+    moved = []
+    for tone in tones:
+        start, end = places[tone.start], tone.end
+        if end in places and places[end] > start:
+            end = places[end]
+        elif is_loose(end) or end <= start:
+            held = tone._replace(start=start, end=start + end - tone.start)
+            end = grid.end(_meant_end(held, starts), start)
+        moved.append(tone._replace(start=start, end=end))
+    return moved
