@@ -4,6 +4,8 @@ numpy has no recursive filter. Over a short run of frames the recursion equals a
 triangular matrix, so only the two frames that each run hands to the next are found in a loop.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from . import RATE, SPAN
@@ -51,16 +53,22 @@ def _impulse_response(first: Curve, second: Curve) -> Curve:
 
 
 def _hand_over(endings: Signal, carry: Curve, memory: Signal) -> Signal:
-    """Return the two frames before each run, given how each run would end after silence."""
+    """Return the two frames before each run, given how each run would end after silence.
+
+    The runs of all spans are first chained side by side, so that the long loop is over spans only.
+    """
     tones, spans = endings.shape[:2]
-    frames = np.empty((spans * _RUNS + 1, tones, 1, 2))
-    frames[0, :, 0] = memory[:, 2:]
-    frames[1:, :, 0] = endings.reshape(tones, -1, 2).swapaxes(0, 1)
-    rows = list(frames)
-    for span in range(spans):
-        matrices = np.ascontiguousarray(carry[:, span])
-        for run in range(span * _RUNS, (span + 1) * _RUNS):
-            rows[run + 1] += rows[run] @ matrices
-    memory[:, 2:] = frames[-1, :, 0]
-    handed = frames[:-1, :, 0].swapaxes(0, 1).astype(np.float32, order="C")
-    return handed.reshape(tones, spans, _RUNS, 2)
+    # Each ending is row 0, plus rows 1 and 2 weighted by the two frames before its span.
+    chain = np.zeros((_RUNS + 1, 3, 2, spans, tones))
+    chain[1:, 0] = endings.transpose(2, 3, 1, 0)
+    chain[0, 1, 0] = chain[0, 2, 1] = 1
+    weights = np.ascontiguousarray(carry.transpose(2, 3, 1, 0))
+    for earlier, later in pairwise(chain):
+        later += earlier[:, :1] * weights[0] + earlier[:, 1:] * weights[1]
+    frames = np.empty((2, spans + 1, tones))
+    frames[:, 0] = memory[:, 2:].T
+    for span, (own, older, newer) in enumerate(chain[-1].transpose(2, 0, 1, 3)):
+        frames[:, span + 1] = own + older * frames[0, span] + newer * frames[1, span]
+    memory[:, 2:] = frames[:, -1].T
+    handed = chain[:-1, 0] + chain[:-1, 1] * frames[0, :-1] + chain[:-1, 2] * frames[1, :-1]
+    return handed.transpose(3, 2, 0, 1).astype(np.float32, order="C")

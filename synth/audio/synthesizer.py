@@ -110,6 +110,9 @@ class _Channel:
 
 class Synthesizer:
     def __init__(self, library: Library) -> None:
+        # Once glibc has seen a block this large freed, it keeps freed memory for the next mix,
+        # where it would have given it back and faulted it in again: a quarter of all the time.
+        np.empty(30_000_000, np.uint8)
         self._library = library
         self._channels = [_Channel(number == PERCUSSION_CHANNEL) for number in range(16)]
         self._tones: list[Tone] = []  # oldest first

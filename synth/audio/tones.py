@@ -12,7 +12,7 @@ from .lowpass import MEMORY, lowpass
 from .patches import LOWEST_HERTZ, Patch, Shape
 from .waves import FULL_SCALE, MAX_SPEED, SPAN_FRAMES, Curve, Signal, resample
 
-_LOUDNESS = 1.2 / FULL_SCALE
+_LOUDNESS = 2 / FULL_SCALE
 _INAUDIBLE = 1e-4
 _HIGHEST_CUTOFF = 0.45 * RATE
 
