@@ -8,7 +8,7 @@ from .score import BEND, PERCUSSION, Note, Score
 NOTE_OFF, NOTE_ON, CONTROL_CHANGE, PROGRAM_CHANGE, PITCH_BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 PERCUSSION_CHANNEL = 9
 MELODIC_CHANNELS = 15
-PAN = 10
+PAN, SUSTAIN, ALL_NOTES_OFF = 10, 64, 123
 BEND_CENTRE = 8192
 BEND_STEPS = 4096  # to a semitone, at General MIDI's range of two
 # What a controller goes back to when its channel changes hands. The others go back to 0.
@@ -18,7 +18,7 @@ Message = tuple[int, ...]
 Settings = dict[int, int]  # controller number or BEND -> value
 
 
-def _too_many_programs() -> TuttiError:
+def too_many_programs() -> TuttiError:
     return TuttiError(
         f"more than {MELODIC_CHANNELS} programs sound at once, and MIDI has only "
         f"{MELODIC_CHANNELS} channels beside percussion",
@@ -40,7 +40,7 @@ def programs_at_once(score: Score) -> int:
         ends[program] = max(end, ends.get(program, 0))
         most = max(most, len(ends))
         if most > MELODIC_CHANNELS:
-            raise _too_many_programs()
+            raise too_many_programs()
     return most
 
 
@@ -156,6 +156,18 @@ class Channels:
             if channel.owner == part:
                 channel.owner = None
 
+    def silence(self) -> list[Message]:
+        """End every note, and leave the channels at rest. Parts set them up again as they play."""
+        messages: list[Message] = []
+        for channel in self._all:
+            for pitch, held in channel.held.items():
+                messages += [(NOTE_OFF | channel.number, pitch, 0)] * held.struck
+            messages.extend(channel.adopt({}))
+            channel.held.clear()
+            channel.program = channel.owner = None
+        self._homes.clear()
+        return messages
+
     def _choose(
         self, part: Hashable, program: int, settings: Settings, pitch: int, end: float
     ) -> _Channel:
@@ -179,7 +191,7 @@ class Channels:
             if idle := [c for c in in_use if not c.held]:
                 return min(idle, key=lambda c: c.last_used)
         if not kin:
-            raise _too_many_programs()
+            raise too_many_programs()
         # Unisons that end together lose nothing by sharing, and the part stays on one channel.
         first = kin[0]
         if first.settings == settings and pitch in first.held and first.held[pitch].end == end:

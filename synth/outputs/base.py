@@ -9,6 +9,12 @@ from typing import Protocol
 from ..channels import Message
 
 
+class TimedNote(tuple[int, ...]):
+    """A note-on that knows its length, for outputs that have no note-off."""
+
+    seconds: float
+
+
 class Sink(Protocol):
     """An open output. Its constructor raises `TuttiError` if it cannot be had."""
 

@@ -1,0 +1,129 @@
+"""The player process's output: open it, change it, and get it back when it has vanished."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from queue import SimpleQueue
+from threading import Thread
+
+from ..channels import Message
+from ..errors import TuttiError, quote
+from ..outputs.base import NoOutput, Sink
+from ..outputs.choice import open_default, open_output, reopen_output
+from ..outputs.midi_port import MidiPort
+from .interface import Output
+from .link import Link
+from .performer import all_notes_off
+from .protocol import Notice, Open, Opened, Refused
+
+_RETRY_SECONDS = 2.0  # a new client disturbs other programs, so only a sighting brings it sooner
+
+_Task = Callable[[], None]
+
+
+class Outlet:
+    """Opens outputs on a thread, while the music goes on. `later` runs a task between notes."""
+
+    def __init__(self, link: Link, later: Callable[[_Task], None], release: _Task) -> None:
+        self.connected = True
+        self.lead = 0.0
+        self._link = link
+        self._later = later
+        self._release = release
+        self._sink: Sink = NoOutput()
+        self._name = "none"
+        self._soundfont: str | None = None
+        self._last_due = 0.0
+        self._retry_at: float | None = 0.0  # None while a retry is under way
+        self._in_sight = True
+        self._jobs: SimpleQueue[_Task] = SimpleQueue()
+        Thread(target=self._work, daemon=True).start()
+
+    def send(self, messages: Iterable[Message], due: float) -> None:
+        self._last_due = due = max(due, self._last_due)
+        send = self._sink.send
+        for message in messages:
+            send(message, due)
+
+    def open(self, order: Open) -> None:
+        self._soundfont = order.soundfont
+        if order.request == self._name == "virtual":  # a new one would lose its connections
+            self._link.send(self._opened)
+        else:
+            self._jobs.put(partial(self._open, order))
+
+    def check(self, now: float) -> None:
+        was_in_sight = self._in_sight
+        self._in_sight = self._sink.exists() if isinstance(self._sink, MidiPort) else self.connected
+        if self.connected:
+            if not self._in_sight:
+                self._lose()
+        elif self._retry_at is not None and (now > self._retry_at or self._in_sight > was_in_sight):
+            self._retry_at = None
+            self._jobs.put(partial(self._retry, self._name, now))
+
+    def close(self) -> None:
+        self._sink.close()
+
+    def _work(self) -> None:
+        while True:
+            self._jobs.get()()
+
+    def _open(self, order: Open) -> None:
+        try:
+            if order.request is None:
+                sink, output = open_default(order.remembered, order.soundfont, self._tell)
+            elif order.struck is None:
+                sink, output = open_output(order.request, order.soundfont)
+            else:
+                self._resume(order.request, order.struck)
+                return
+        except TuttiError as error:
+            self._link.send(Refused(error.message, error.hint))
+        except Exception as error:
+            self._link.send(Refused(f"cannot open the output: {type(error).__name__}: {error}"))
+        else:
+            self._later(partial(self._adopt, sink, output))
+
+    def _resume(self, name: str, struck: bytes) -> None:
+        try:
+            sink, output = reopen_output(name, self._soundfont)
+        except TuttiError:
+            self._later(partial(self._adopt, NoOutput(), Output(name, name)))
+            self._later(self._lose)
+        else:
+            self._later(partial(self._adopt, sink, output, all_notes_off(struck)))
+
+    def _retry(self, name: str, began: float) -> None:
+        try:
+            sink, _ = reopen_output(name, self._soundfont)
+        except TuttiError:
+            self._later(partial(setattr, self, "_retry_at", began + _RETRY_SECONDS))
+        else:
+            self._later(partial(self._regain, name, sink))
+
+    def _adopt(self, sink: Sink, output: Output, greeting: Iterable[Message] = ()) -> None:
+        self._change(sink)
+        self._name = output.name
+        self._opened = Opened(output, self.lead)
+        self.send(greeting, 0.0)
+        self._link.send(self._opened)
+
+    def _lose(self) -> None:
+        self.connected, self._retry_at = False, 0.0
+        self._tell(f"the output {quote(self._name)} has gone; sound will return when it does")
+
+    def _regain(self, name: str, sink: Sink) -> None:
+        if self.connected or name != self._name:
+            self._jobs.put(sink.close)
+            return
+        self._change(sink)
+        # A synth that was only unplugged still holds the notes that were sounding then.
+        self.send(all_notes_off(), 0.0)
+
+    def _change(self, sink: Sink) -> None:
+        self._release()
+        self._jobs.put(self._sink.close)
+        self._sink, self.lead, self.connected, self._last_due = sink, sink.lead, True, 0.0
+
+    def _tell(self, text: str) -> None:
+        self._link.send(Notice(text))

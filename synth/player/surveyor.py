@@ -1,0 +1,10 @@
+"""The process that lists the MIDI ports."""
+
+from ..outputs.midi_port import survey
+from .interface import Ports
+from .link import Link
+
+
+def main(link: Link) -> None:
+    outputs, inputs = survey(), survey(inputs=True)
+    link.send(Ports(tuple(outputs.ports), tuple(inputs.ports), outputs.advice))
