@@ -12,10 +12,12 @@ from ..errors import SourceError, located
 from ..source import Span
 from . import operators, tree
 from .scope import Scope
-from .values import DEPTH, WORLD, Code, Frame, Function, Value, kind
+from .values import DEPTH, FIRST_SLOT, WORLD, Code, Frame, Function, Value, bulk, kind
 from .world import World
 
 MAX_CALLS = 250_000
+_CALLS_PER_CHECK = 61  # a prime, so that each of some functions that call in turn gets checked
+_BITS_PER_CALL = 1 << 14
 
 
 def compile_expression(node: tree.Expression, scope: Scope) -> Code:
@@ -150,10 +152,11 @@ def _call(node: tree.Call, scope: Scope) -> Code:
         function, value = callee(frame), argument(frame)
         if type(function) is not Function:
             raise SourceError(f"only a function can be called, not {kind(function)}", span)
-        if (depth := frame[DEPTH]) == MAX_CALLS:
-            raise too_deep(span)
+        depth = frame[DEPTH] + 1
+        if depth % _CALLS_PER_CHECK == 0:
+            depth = _weighed(depth, frame, span)
         try:
-            return function.body([function.frame, depth + 1, frame[WORLD], value, *function.blanks])
+            return function.body([function.frame, depth, frame[WORLD], value, *function.blanks])
         except (TuttiError, KeyboardInterrupt, MemoryError, RecursionError) as error:
             error.__traceback__ = None  # or it would keep a copy of every frame that it leaves
             raise
@@ -161,9 +164,19 @@ def _call(node: tree.Call, scope: Scope) -> Code:
     return run
 
 
+def _weighed(depth: int, frame: Frame, span: Span) -> int:
+    """Count calls that hold huge numbers as many, or `f(n) = f(n * 2)` would fill the memory."""
+    bits = sum(map(bulk, frame[FIRST_SLOT:]))
+    depth += _CALLS_PER_CHECK * (bits // _BITS_PER_CALL)
+    if depth > MAX_CALLS:
+        raise too_deep(span)
+    return depth
+
+
 def too_deep(span: Span) -> SourceError:
     message = "this recursion is over the limit of depth, and may be endless"
-    return SourceError(message, span, f"calls can be nested up to {MAX_CALLS:,} deep")
+    hint = f"calls nest {MAX_CALLS:,} deep, or less if they hold huge numbers"
+    return SourceError(message, span, hint)
 
 
 def _if(node: tree.Expression, scope: Scope) -> Code:

@@ -31,6 +31,15 @@ class Melody:
         common = gcd(units, divisor)
         return cls(((pitch, units // common, divisor // common),))
 
+    @property
+    def bulk(self) -> int:
+        """About the most binary digits that one operation on this melody writes anew."""
+        return self._bits * min(self.length, 4 * _END)
+
+    @property
+    def _bits(self) -> int:
+        return max(widest(self._head + self._tail), self._body.changed_bits if self._body else 0)
+
     def join(self, other: "Melody") -> "Melody":
         length = self.length + other.length
         if length <= _END:
@@ -81,8 +90,7 @@ class Melody:
         return all(map(eq, self, other))
 
     def __iter__(self) -> Iterator[Note]:
-        bits = max(widest(self._head + self._tail), self._body.changed_bits if self._body else 0)
-        if bits * self.length > _MAX_BITS_IN_ALL:
+        if self._bits * self.length > _MAX_BITS_IN_ALL:
             raise LimitError("this tune is over the limit of 100 million digits in its durations")
         body = rope.read(self._body, 0, self._body.length) if self._body else ()
         return chain(self._head, chain.from_iterable(body), self._tail)

@@ -10,7 +10,7 @@ PITCHES = (*PITCH_CLASSES, "R")
 REST = PITCHES.index("R")
 
 # An index into PITCHES, and a duration of units / divisor in lowest terms. `Fraction` would make
-# comparing and printing a long tune ten times slower.
+# comparing and printing a long tune much slower.
 Note = tuple[int, int, int]
 Notes = tuple[Note, ...]
 
@@ -19,8 +19,11 @@ _MOVED = [[*((pitch + semitones) % 12 for pitch in range(12)), REST] for semiton
 
 def _product(units: int, divisor: int, above: int, below: int) -> tuple[int, int]:
     """Multiply two fractions that are in lowest terms."""
-    first, second = gcd(units, below), gcd(above, divisor)
-    units, divisor = (units // first) * (above // second), (divisor // second) * (below // first)
+    if below > 1 and (common := gcd(units, below)) > 1:
+        units, below = units // common, below // common
+    if above > 1 and (common := gcd(above, divisor)) > 1:
+        above, divisor = above // common, divisor // common
+    units, divisor = units * above, divisor * below
     check_bits((units | divisor).bit_length())
     return units, divisor
 
@@ -53,8 +56,8 @@ class Change(NamedTuple):
             moved = _MOVED[semitones]
             notes = tuple([(moved[pitch], units, divisor) for pitch, units, divisor in notes])
         if above != below:
-            scaled = {old: _product(*old, above, below) for old in {note[1:] for note in notes}}
-            notes = tuple([note[:1] + scaled[note[1:]] for note in notes])
+            scaled = {n: (n[0], *_product(n[1], n[2], above, below)) for n in set(notes)}
+            notes = tuple(map(scaled.__getitem__, notes))
         return notes[::-1] if backwards else notes
 
 

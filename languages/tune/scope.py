@@ -9,10 +9,8 @@ from ..errors import SourceError
 from . import tree
 from .notes import PITCHES
 from .state import Variable
-from .values import OUTER, WORLD, Code, Frame, Function, Value
+from .values import FIRST_SLOT, OUTER, WORLD, Code, Frame, Function, Value
 from .words import KEYWORDS
-
-_FIRST_SLOT = WORLD + 1
 
 
 class Scope:
@@ -20,7 +18,7 @@ class Scope:
 
     def __init__(self, entry: Frame, earlier: Mapping[str, Variable]) -> None:
         self._entry, self._earlier = entry, earlier
-        self._sizes = [_FIRST_SLOT]  # of the entry's frame, then of each enclosing function's
+        self._sizes = [FIRST_SLOT]  # of the entry's frame, then of each enclosing function's
         self._places: dict[str, list[tuple[int, int]]] = defaultdict(list)  # levels and slots
 
     def bind(self, name: str) -> int:
@@ -36,13 +34,13 @@ class Scope:
         self._places[name].pop()
 
     def enter_function(self, parameter: str) -> None:
-        self._sizes.append(_FIRST_SLOT)
+        self._sizes.append(FIRST_SLOT)
         self.bind(parameter)
 
     def leave_function(self, parameter: str) -> int:
         """Return the number of variables that the function has, beside its parameter."""
         self.unbind(parameter)
-        return self._sizes.pop() - _FIRST_SLOT - 1
+        return self._sizes.pop() - FIRST_SLOT - 1
 
     def top_level(self) -> dict[str, Variable]:
         """Return the variables that are still in sight once the whole entry is compiled."""

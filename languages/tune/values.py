@@ -9,9 +9,9 @@ from ..integers import brief_integer, show_integer
 from .melody import Melody
 from .notes import PITCHES, Note
 
-# The variables of one call or one entry, after the three slots that are named below.
+# One call or entry: the frame around its function, its depth in calls, its World, its variables.
 Frame = list[Any]
-OUTER, DEPTH, WORLD = range(3)
+OUTER, DEPTH, WORLD, FIRST_SLOT = range(4)
 Code = Callable[[Frame], "Value"]
 
 
@@ -34,6 +34,13 @@ _KINDS = {int: "an integer", bool: "a boolean", Melody: "a tune", Function: "a f
 
 def kind(value: Value) -> str:
     return _KINDS[type(value)]
+
+
+def bulk(value: Value | None) -> int:
+    """Estimate the binary digits that a value shares with no other."""
+    if isinstance(value, Melody):
+        return value.bulk
+    return value.bit_length() if isinstance(value, int) else 0
 
 
 def printed(value: Value) -> str:
