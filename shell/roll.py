@@ -128,7 +128,7 @@ class _Roll:
         self._glyphs = _ASCII if plain else _LINES if self._by_symbol else _BLOCKS
         marks = _first_notes(score)
         labels = (len(self._label(row)) for row in {mark.row for mark in marks})
-        self._margin = min(max(3, *labels, 0), max(3, width // 3))
+        self._margin = min(max(3, *labels, 0), max(3, width // 2))
         self._room = max(_LEAST_ROOM, width - self._margin - 2)
         self._bars = ceil(score.end / (score.bar * score.resolution))
         self._bar = _cells_to_a_bar(score, marks, self._bars, self._room)
@@ -205,7 +205,7 @@ class _Roll:
         for mark in marks:
             span = range(max(mark.start + 1, cells.start), min(mark.end, cells.stop + 1))
             held.update(dict.fromkeys(span, (glyphs.body, self._tint(mark.voice))))
-        heads = {mark.start: self._head(mark.voice) for mark in marks}
+        heads = {mark.start: self._head(mark.voice) for mark in reversed(marks)}
         for cell in range(cells.start, cells.stop + 1):
             if cell % self._bar == 0:
                 yield held[cell] if cell in held and cell not in heads else (glyphs.bar_line, _DIM)

@@ -56,7 +56,7 @@ def resample(waves: Sequence[NDArray[np.int64]], positions: Curve, speeds: Curve
     for wave, wanted, row in zip(waves, indices, packed, strict=True):
         wave.take(wanted, out=row, mode="clip")
     neighbours = packed.view(np.int16).reshape(-1, 4).T.astype(np.float32, order="C")
-    before, here, after, beyond = neighbours.reshape(4, *packed.shape)
+    before, here, after, beyond = (neighbours[n].reshape(packed.shape) for n in range(4))
     # The straight line from `here` to `after`, bent by how far each slope departs from it.
     after -= here
     before -= here

@@ -23,13 +23,15 @@ if TYPE_CHECKING:
     from ..audio.synthesizer import Synthesizer
 
 _BLOCK = 2  # spans
-_MARGIN = 0.012  # seconds by which the caller may be late with no note moved
+_MARGIN = 2 * SPAN  # frames by which the caller may be late with no note moved
 _LAST_RING = RATE // 2  # frames in which the last notes fade at `close`
 _DEVICE_DELAY = RATE // 20  # frames that a device may have taken but not yet sounded
 _PATIENCE = 2.0  # seconds without a call from the device, after which it is taken for lost
 
 
 class BuiltinOutput:
+    lead = 0.07
+
     def __init__(self, soundfont: Path | None) -> None:
         # A font of the user's is checked now. Ours is read later, while the prompt comes up.
         font = read_font(soundfont) if soundfont else default_font()
@@ -42,11 +44,9 @@ class BuiltinOutput:
         self._thread = threading.Thread(target=self._perform, args=(font,), daemon=True)
         self._thread.start()
 
-    @property
-    def lead(self) -> float:
-        return (self.reserve.size + (_BLOCK + 1) * SPAN) / RATE + _MARGIN
-
     def send(self, message: Message, due: float) -> None:
+        if not self._thread.is_alive():
+            raise TuttiError("built-in sound has stopped", "`tutti doctor` may say why")
         if len(message) > 1:
             self._messages.append((due, message))
 
@@ -77,8 +77,11 @@ class BuiltinOutput:
             self._replace_device(synthesizer)
 
     def _before(self, horizon: int) -> Iterator[tuple[int, Message]]:
+        # A device that needs more in reserve than the lead allows hears everything that much later.
+        needed = self.reserve.size + (_BLOCK + 1) * SPAN + _MARGIN
+        delay = self._lag + max(0, needed - round(self.lead * RATE))
         while self._messages:
-            frame = self.reserve.frame(self._messages[0][0]) + self._lag
+            frame = self.reserve.frame(self._messages[0][0]) + delay
             if frame >= horizon:
                 return
             yield frame, self._messages.popleft()[1]
