@@ -1,15 +1,18 @@
 """Open the computer's audio device. A faulty driver can crash the process that tries."""
 
+import os
 import sys
 from collections.abc import Callable, Generator
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 from ..errors import TuttiError
 from . import RATE
 
 FRAME_BYTES = 8  # two 32-bit floats
-PERIOD = 0.010  # seconds of sound that the device is asked to take at a time
+_PERIOD = 10  # milliseconds of sound that the device is asked to take at a time
 WAV_INSTEAD = "`tutti render FILE -o out.wav` writes a sound file instead"
 
 
@@ -28,6 +31,14 @@ def _miniaudio() -> ModuleType:
             del sys.modules["numpy"]
 
 
+def _systems(miniaudio: ModuleType) -> list[Any]:
+    """Return the sound systems in miniaudio's order of choice, unless a JACK server is named."""
+    kinds = miniaudio.Backend
+    first = kinds.JACK if os.environ.get("JACK_DEFAULT_SERVER") else None
+    real = miniaudio.get_enabled_backends() - {kinds.NULL, kinds.CUSTOM}
+    return sorted(real, key=lambda system: (system is not first, system.value))
+
+
 class Device:
     """The default audio device, playing. Its own thread calls `supply` with a number of frames."""
 
@@ -38,19 +49,22 @@ class Device:
                 frames = yield supply(frames)
 
         miniaudio = _miniaudio()
-        missing = TuttiError("there is no audio device", WAV_INSTEAD)
-        try:
-            self._device = miniaudio.PlaybackDevice(
-                miniaudio.SampleFormat.FLOAT32, 2, RATE, round(PERIOD * 1000), app_name="tutti"
-            )
-            self.system: str = self._device.backend
-            if self.system == "Null":
-                self.close()
-                raise missing
-            next(source := feed())
-            self._device.start(source)
-        except miniaudio.MiniaudioError:
-            raise missing from None
+        # One at a time: given several, miniaudio gives up at the first that lacks a device.
+        for system in _systems(miniaudio):
+            with suppress(miniaudio.MiniaudioError):
+                self._device = miniaudio.PlaybackDevice(
+                    miniaudio.SampleFormat.FLOAT32,
+                    nchannels=2,
+                    sample_rate=RATE,
+                    buffersize_msec=_PERIOD,
+                    backends=[system],
+                    app_name="tutti",
+                )
+                self.system: str = self._device.backend
+                next(source := feed())
+                self._device.start(source)
+                return
+        raise TuttiError("there is no audio device", WAV_INSTEAD)
 
     def close(self) -> None:
         self._device.close()
