@@ -1,0 +1,1 @@
+"""Bud Music Box: patterns of scale degrees, composed and grown at random."""
