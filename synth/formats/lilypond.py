@@ -126,8 +126,10 @@ def _voice(staff: Staff, voice: int, drums: bool) -> Iterator[str]:
             continue
         for number, bar in group:
             words = []
-            if not voice and number and staff.clefs[number] != staff.clefs[number - 1]:
+            if not voice and staff.changes_clef(number):
                 words.append(_clef(staff.clefs[number]))
+            if not voice and staff.ottava(number) != staff.ottava(number - 1):
+                words.append(rf"\ottava #{staff.ottava(number)}")
             if shared != (len(bar) > 1):
                 shared = not shared
                 words.append(_stems(voice) if shared else r"\oneVoice")

@@ -109,13 +109,17 @@ class _Measures:
         for index, staff in enumerate(self._part.staves):
             bar = staff.bars[number]
             on_staff = _tag("staff", index + 1) if len(self._part.staves) > 1 else ""
+            ottava = staff.ottava(number)
             for voice, entries in bar.items():
                 if index or voice:
                     yield _tag("backup", self._duration(self._heading.bar_length(number)))
+                if ottava and ottava != staff.ottava(number - 1):
+                    yield _octave_shift("down" if ottava > 0 else "up", index, on_staff)
                 stem = _tag("stem", ("up", "down")[voice % 2]) if len(bar) > 1 else ""
-                yield from self._voice(
-                    entries, index * self._voices_a_staff + voice, stem, on_staff
-                )
+                in_part = index * self._voices_a_staff + voice
+                yield from self._voice(entries, in_part, stem, on_staff)
+                if ottava and ottava != staff.ottava(number + 1):
+                    yield _octave_shift("stop", index, on_staff)
 
     def _attributes(self, number: int, division: int) -> Iterator[str]:
         staves = self._part.staves
@@ -130,7 +134,7 @@ class _Measures:
             if len(staves) > 1:
                 yield _tag("staves", len(staves))
         for index, staff in enumerate(staves, 1):
-            if not number or staff.clefs[number] != staff.clefs[number - 1]:
+            if not number or staff.changes_clef(number):
                 which = {"number": index} if len(staves) > 1 else {}
                 yield _tag("clef", _clef(staff.clefs[number]), **which)
 
@@ -190,6 +194,11 @@ def _metronome(heading: Heading) -> str:
     mark = _tag("metronome", unit + _tag("per-minute", heading.beats_a_minute))
     sound = _tag("sound", tempo=f"{float(heading.tempo):.10g}")
     return _tag("direction", _tag("direction-type", mark) + sound, placement="above")
+
+
+def _octave_shift(kind: str, staff: int, on_staff: str) -> str:
+    shift = _tag("octave-shift", type=kind, size=8, number=staff + 1)
+    return _tag("direction", _tag("direction-type", shift) + on_staff)
 
 
 def _clef(clef: Clef) -> str:

@@ -1,5 +1,7 @@
 """Choose clefs: the instrument's own, and another only where it saves many ledger lines."""
 
+from math import inf
+
 from .sheet import Bar, Clef
 from .tones import Tone, mean_pitch
 
@@ -10,16 +12,22 @@ LOW_TREBLE = Clef("treble", "G", 2, 27, -1)
 LOW_BASS = Clef("bass", "F", 4, 15, -1)
 DRUM_CLEF = Clef("percussion", "percussion", 3, 34)
 
-# The clefs of some programs, the usual one first, and the lowest pitch that they are good for.
+_HIGH_TREBLE = Clef("treble", "G", 2, 41, ottava=1)
+_DEEP_BASS = Clef("bass", "F", 4, 15, ottava=-1)
+UPPER_CLEFS = [TREBLE, BASS, _HIGH_TREBLE, _DEEP_BASS]
+LOWER_CLEFS = [BASS, TREBLE, _HIGH_TREBLE, _DEEP_BASS]
+
+# The clefs of some programs, the usual one first, and the pitches that they are good for.
 _INSTRUMENTS = (
-    (range(24, 32), 38, [LOW_TREBLE]),
-    ((*range(32, 40), 43), 0, [LOW_BASS, TREBLE]),
-    ((40, 56, 59, 64, 65, 68, 69, 71, 110), 49, [TREBLE]),
-    ((41,), 46, [ALTO, TREBLE]),
-    ((42, 47, 57, 58, 70), 0, [BASS, TREBLE]),
+    (range(24, 32), range(38, 89), [LOW_TREBLE]),
+    ((*range(32, 40), 43), range(63), [LOW_BASS]),
+    ((40, 56, 59, 64, 65, 68, 69, 71, 73, 110), range(49, 128), [TREBLE, _HIGH_TREBLE]),
+    ((41,), range(46, 128), [ALTO, TREBLE, _HIGH_TREBLE]),
+    ((42, 47, 57, 58, 70), range(128), LOWER_CLEFS),
 )
-_CHANGE = 14  # the cost of a change of clef; a note two ledger lines out costs 1
-_AWAY = 2  # the cost of a bar in a clef other than the usual one
+_SINGERS = {"alto": (range(52, 85), [TREBLE]), "tenor": (range(43, 75), [LOW_TREBLE])}
+_CHANGE = 10  # the cost of a change of clef; each step beyond two ledger lines costs 1
+_AWAY = 3  # the cost of a bar in a clef other than the usual one
 
 
 def literal_clef(tones: list[Tone]) -> Clef:
@@ -28,15 +36,18 @@ def literal_clef(tones: list[Tone]) -> Clef:
 
 def clefs_for(name: str, program: int, tones: list[Tone]) -> list[Clef]:
     """Return the clefs that a part on one staff may use, the usual one first."""
-    lowest = min((tone.pitch for tone in tones), default=60)
-    if name.lower().split()[:1] == ["tenor"] and tones and lowest >= 43 and mean_pitch(tones) < 67:
-        return [LOW_TREBLE]
-    if name.lower() == "alto" and lowest >= 52:
-        return [TREBLE]
-    for programs, floor, clefs in _INSTRUMENTS:
-        if program in programs and lowest >= floor:
+    pitches = {tone.pitch for tone in tones}
+    choices = [row[1:] for row in _INSTRUMENTS if program in row[0]]
+    if name.lower() in _SINGERS:
+        choices.insert(0, _SINGERS[name.lower()])
+    for compass, clefs in choices:
+        if pitches.issubset(compass):
             return clefs
-    return [BASS, TREBLE] if literal_clef(tones) is BASS else [TREBLE, BASS]
+    return LOWER_CLEFS if literal_clef(tones) is BASS else UPPER_CLEFS
+
+
+def without_octaves(clefs: list[Clef]) -> list[Clef]:
+    return [clef for clef in clefs if not (clef.octave or clef.ottava)] or [BASS, TREBLE]
 
 
 def choose_clefs(bars: list[Bar], clefs: list[Clef]) -> list[Clef]:
@@ -44,7 +55,7 @@ def choose_clefs(bars: list[Bar], clefs: list[Clef]) -> list[Clef]:
     if len(clefs) == 1:
         return clefs * len(bars)
     choices = range(len(clefs))
-    costs = [_CHANGE // 2 * bool(choice) for choice in choices]
+    costs: list[float] = [_CHANGE // 2 * bool(choice) for choice in choices]
     came_from = []
     for bar in bars:
         steps = [h.step for entries in bar.values() for entry in entries for h in entry.heads]
@@ -53,10 +64,8 @@ def choose_clefs(bars: list[Bar], clefs: list[Clef]) -> list[Clef]:
         changed = costs[best] + _CHANGE * (1 + held)
         came_from.append([choice if costs[choice] <= changed else best for choice in choices])
         costs = [
-            min(costs[choice], changed)
-            + _AWAY * bool(choice and steps)
-            + sum(max(0, abs(step - clefs[choice].middle) - 7) for step in steps)
-            for choice in choices
+            min(costs[choice], changed) + _AWAY * bool(choice and steps) + _cost(clef, bar, steps)
+            for choice, clef in enumerate(clefs)
         ]
     choice = costs.index(min(costs))
     path = []
@@ -64,3 +73,11 @@ def choose_clefs(bars: list[Bar], clefs: list[Clef]) -> list[Clef]:
         path.append(clefs[choice])
         choice = origins[choice]
     return path[::-1]
+
+
+def _cost(clef: Clef, bar: Bar, steps: list[int]) -> float:
+    if clef.ottava and (len(bar) > 1 or not steps):
+        return inf  # the line needs notes to hang on, and would be unclear over two voices
+    # Under an ottava line, notes on the near side of the staff look out of place at once.
+    inward = sum(max(0, (clef.middle - step) * clef.ottava - 3) for step in steps)
+    return inward + sum(max(0, abs(step - clef.middle) - 8) for step in steps)

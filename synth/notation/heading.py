@@ -11,7 +11,7 @@ from .values import QUARTER
 
 _MAX_TEXT = 200
 _MAX_BEATS = 255
-_MAX_UNIT = 64
+_MAX_UNIT = 128
 _SLOWEST, _FASTEST = Fraction(1), Fraction(9999)
 _BARS_OF_EVIDENCE = 4
 _SHORT_NAMES = {

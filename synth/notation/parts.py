@@ -6,7 +6,15 @@ from typing import NamedTuple
 from ..general_midi import program_title
 from ..score import PERCUSSION
 from .bars import Barring
-from .clefs import BASS, DRUM_CLEF, TREBLE, choose_clefs, clefs_for, literal_clef
+from .clefs import (
+    DRUM_CLEF,
+    LOWER_CLEFS,
+    UPPER_CLEFS,
+    choose_clefs,
+    clefs_for,
+    literal_clef,
+    without_octaves,
+)
 from .drums import FEET
 from .hands import hands, needs_two_staves
 from .heading import one_line
@@ -42,7 +50,7 @@ class PartWriter:
         self._name = one_line(name) or program_title(program)
         self._program = program
         self._heading = heading
-        self._literal = rhythms.conventions.literal
+        self._literal, self._simple = rhythms.conventions
         self._drums = program == PERCUSSION and not self._literal
         self._barring = Barring(heading, rhythms, self._drums)
         self._crowding = _LITERAL if self._literal else _COUNTED
@@ -67,7 +75,8 @@ class PartWriter:
                 budget.voices += len(lines)
                 return
             assert attempt <= _ATTEMPTS, "a rounded rhythm can always be written"
-            self._tones = rounded(self._tones, bar, unwritable if attempt < _ATTEMPTS else None)
+            loose = unwritable if attempt < _ATTEMPTS else None
+            self._tones = rounded(self._tones, self._heading, loose)
             unwritable.clear()
 
     def part(self, bar_count: int) -> Part:
@@ -93,7 +102,7 @@ class PartWriter:
         lines = by_line(self._tones)
         for index, line in enumerate(lines):
             if sounds_played(line):
-                lines[index] = rounded(line, self._heading.bar)
+                lines[index] = rounded(line, self._heading)
                 self._crowding = _PLAYED
         tones = in_order(tone for line in lines for tone in line)
         if self._drums:
@@ -108,9 +117,11 @@ class PartWriter:
         elif self._drums:
             clefs = [[DRUM_CLEF]]
         elif needs_two_staves(self._tones, self._program):
-            shares, clefs = hands(self._tones, bar), [[TREBLE, BASS], [BASS, TREBLE]]
+            shares, clefs = hands(self._tones, bar), [UPPER_CLEFS, LOWER_CLEFS]
         else:
             clefs = [clefs_for(self._name, self._program, self._tones)]
+        if self._simple:
+            clefs = [without_octaves(choice) for choice in clefs]
         plans = []
         for tones, choice in zip(shares, clefs, strict=True):
             lines, size = voices(tones, bar, self._crowding), self._crowding.on_a_staff

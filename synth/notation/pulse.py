@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
-from .values import QUARTER, WHOLE, is_value, plain_value
+from .values import BREVE, QUARTER, WHOLE, is_value, plain_value
 
 
 def beat_groups(beats: int) -> list[int]:
@@ -43,8 +43,8 @@ class Pulse:
         step = self.unit * count if count.bit_count() == 1 else self.unit
         while (place := start + step - (start - origin) % step) >= end:
             step //= 2
-        if (start - origin) % step == 0:
-            place = end - 1 - (end - 1 - origin) % step
+        if (start - origin) % step == 0 and step <= BREVE:
+            place = start + plain_value(end - start - 1)
         return place, step
 
     def shows(self, start: int, end: int, rest: bool) -> bool:
@@ -60,7 +60,8 @@ class Pulse:
             return False
         plain = plain_value(length)
         if rest:
-            return length == plain and offset % plain == 0
+            free = self._groups[group] > 4  # in a large tuplet, no unit is stronger than another
+            return length == plain and offset % (min(plain, self.unit) if free else plain) == 0
         return offset % (plain // 2) == 0 and self.strongest(start, end)[1] <= length
 
     def beat_at(self, time: int) -> int:

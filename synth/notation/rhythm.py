@@ -57,6 +57,8 @@ class Rhythms:
             if tuplet_of(span.end) == 1:
                 written += self._values(span, pulse) if len(run) == 1 else self._run(run, pulse)
                 run = []
+        if run:
+            raise UnwritableError
         return written
 
     def _values(self, span: Span, pulse: Pulse) -> Iterator[Written]:
@@ -107,7 +109,7 @@ class Rhythms:
             actual not in needs and whole > pulse.beat
         ):
             return None
-        if self.conventions.nested_tuplets and len(lengths) > 1:
+        if not self.conventions.simple and len(lengths) > 1:
             actual = min(needs)
         return actual if actual <= MAX_TUPLET else None
 

@@ -6,6 +6,7 @@ from collections.abc import Container
 from itertools import pairwise
 from math import gcd
 
+from .sheet import Heading
 from .tones import Tone
 from .values import MAX_TUPLET, QUARTER, odd_part, tuplet_of
 
@@ -27,19 +28,21 @@ def sounds_played(line: list[Tone]) -> bool:
             return False
         if unit >= QUARTER // 4 and tuplet_of(unit) <= 3:
             return True
-        if tone.end in starts:
+        if tone.end in starts or tuplet_of(tone.start) > 1:
             return tuplet_of(unit) <= MAX_TUPLET and odd_part(length // unit) <= 15
         return length == unit >= QUARTER // 16 or length == 3 * unit == 3 * QUARTER // 8
 
     odd = sum(not is_counted(tone) for tone in line)
-    return odd >= 4 and 3 * odd > len(line)
+    return odd >= 4 and 2 * odd > len(line)
 
 
 class _Grid:
     """A step for each quarter note of each bar, chosen from the notes that start in it."""
 
-    def __init__(self, tones: list[Tone], bar: int) -> None:
-        self._bar = bar
+    def __init__(self, tones: list[Tone], heading: Heading) -> None:
+        self._bar = heading.bar
+        # Where a beat is less than a quarter note, a tuplet over a quarter would lie across it.
+        self._grids = [n for n in _GRIDS if heading.metre[1] <= 4 or n.bit_count() == 1]
         beats = defaultdict(list)
         for tone in tones:
             beats[self._beat(tone.start)].append(tone)
@@ -53,7 +56,7 @@ class _Grid:
 
     def _divisions(self, beat: int) -> list[int]:
         room = min(QUARTER, self._bar - beat % self._bar)
-        return [n for n in _GRIDS if room == QUARTER or (n & n - 1, room * n % QUARTER) == (0, 0)]
+        return [division for division in self._grids if room * division % QUARTER == 0]
 
     def _fine_step(self, beat: int) -> int:
         step = self._steps.get(beat) or QUARTER // self._divisions(beat)[0]
@@ -98,13 +101,13 @@ def _meant_end(tone: Tone, starts: list[int]) -> int:
     return tone.end if length < QUARTER // 3 else _nearest(tone.end + step // 8, step)
 
 
-def rounded(tones: list[Tone], bar: int, bars: Container[int] | None = None) -> list[Tone]:
+def rounded(tones: list[Tone], heading: Heading, bars: Container[int] | None = None) -> list[Tone]:
     """Round the times in some bars, or in all. Tones come, and go, in order of their start."""
 
     def is_loose(time: int) -> bool:
-        return bars is None or time // bar in bars
+        return bars is None or time // heading.bar in bars
 
-    grid = _Grid([tone for tone in tones if is_loose(tone.start)], bar)
+    grid = _Grid([tone for tone in tones if is_loose(tone.start)], heading)
     places = {t.start: grid.start(t.start) if is_loose(t.start) else t.start for t in tones}
     starts = sorted(set(places.values()))
     moved = []

@@ -13,7 +13,7 @@ class Conventions(NamedTuple):
     """The rules that a sheet is laid out by."""
 
     literal: bool = False  # a staff a performer, and fixed rules in place of an engraver's taste
-    nested_tuplets: bool = True
+    simple: bool = False  # no tuplet inside another, and no clef or line that shifts the octave
 
     @property
     def shortest(self) -> int:
@@ -26,6 +26,7 @@ class Clef(NamedTuple):
     line: int
     middle: int  # the step that sounds on the middle line
     octave: int = 0  # how far it sounds from the plain clef
+    ottava: int = 0  # octaves that a line over or under the notes moves them by
 
 
 class Head(NamedTuple):
@@ -98,6 +99,12 @@ class Staff(NamedTuple):
     bars: list[Bar]
     clefs: list[Clef]  # one for each bar
 
+    def changes_clef(self, bar: int) -> bool:
+        return bar > 0 and self.clefs[bar].name != self.clefs[bar - 1].name
+
+    def ottava(self, bar: int) -> int:
+        return self.clefs[bar].ottava if 0 <= bar < len(self.bars) else 0
+
     @property
     def voice_count(self) -> int:
         return 1 + max(map(max, self.bars))
@@ -136,10 +143,6 @@ class Heading(NamedTuple):
 class Sheet(NamedTuple):
     heading: Heading
     parts: list[Part]
-
-    @property
-    def bar_count(self) -> int:
-        return len(self.parts[0].staves[0].bars)
 
 
 def flags(value: int) -> int:

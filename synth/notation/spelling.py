@@ -20,6 +20,10 @@ def _fifths(pitch: int, lowest: int) -> int:
     return lowest + (7 * pitch - lowest) % 12
 
 
+def spelling_with_sharps(pitch: int) -> int:
+    return _fifths(pitch, -1)
+
+
 @cache
 def head(pitch: int, fifths: int) -> Head:
     alteration = (fifths + 1) // 7
