@@ -1,0 +1,1 @@
+"""Satie: rules of harmony, which check a piece or find one."""

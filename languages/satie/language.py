@@ -1,0 +1,276 @@
+"""Satie as the shell sees it: statements that add up, voices that are given, and takes."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...synth.errors import TuttiError, plural, quote, suggest
+from ...synth.score import Score
+from ..base import Language, Mode
+from ..errors import SourceError
+from ..host import Host
+from ..recursion import recursion_room
+from ..source import Source
+from . import tree
+from .evaluator import Size, count_instances
+from .includes import Includer, library_names
+from .inference import Definition
+from .parser import parse
+from .piece import Pitches, read_piece, single_lines
+from .program import EMPTY, FRAMES, Program, extend
+from .synthesis import TIME_LIMIT, Synthesis, Take, rehearse, steps_of
+from .types import spell
+from .verdict import explain, judge, one_line
+from .warnings import idle_rules, mistyped_names
+
+_TYPED = "the shell"
+_MOST_REHEARSED = 20_000  # instances; an entry with more is first evaluated when it is used
+_USAGE = {
+    "DECLARE VOICES:": "DECLARE VOICES: NAME, ...   highest first",
+    "DECLARE LENGTH:": "DECLARE LENGTH: STEPS",
+    "DEFINE:": "DEFINE: NAME = VALUE   or   DEFINE: NAME(PARAMETER [TYPE], ...) = VALUE",
+    "INCLUDE:": "INCLUDE: FILE   stdlib.rules is the whole library",
+    "REQUIRE:": "REQUIRE: CONDITION   true for every value of its free variables",
+    "DISALLOW:": "DISALLOW: CONDITION   false for every value of its free variables",
+    "PREFER:": "PREFER: [weight N,] CONDITION   true as often as can be",
+    "AVOID:": "AVOID: [weight N,] CONDITION   false as often as can be",
+}
+
+
+class Written(NamedTuple):
+    """A statement as `:rules` lists it, and what it stands for: itself, or an included file's."""
+
+    statement: tree.Statement
+    meaning: list[tree.Statement]
+
+
+class State(NamedTuple):
+    written: tuple[Written, ...]
+    program: Program
+    title: str  # what an answer calls the rules
+    given: dict[str, Score]  # each a single line
+    takes: tuple[Pitches, ...]  # since the last that was asked for afresh
+    take_name: str | None
+
+
+class Satie(Language[State]):
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._state = State((), EMPTY, _TYPED, {}, (), None)
+
+    def parse(self, source: Source) -> list[tree.Statement]:
+        return parse(source)
+
+    def evaluate(self, source: Source, mode: Mode) -> None:
+        if mode is Mode.LOAD:
+            self._load(source)
+            return
+        before = self._state
+        self._add(source)
+        if mode is Mode.ENTRY:
+            self._rehearse(before.program)
+            return
+        if not before.written:
+            self._state = self._state._replace(title=source.name)
+        take = self.solve()
+        if mode is not Mode.RENDER:
+            self.host.print(take.text)
+        self.host.play(take.score)
+
+    def _load(self, source: Source) -> None:
+        self._state = self._state._replace(written=(), program=EMPTY, title=source.name)
+        self._add(source)
+        self._free_lost_voices()
+
+    def _add(self, source: Source) -> None:
+        old, includer = self._state, Includer(self.host, source)
+        with recursion_room(FRAMES):
+            written = tuple(Written(each, includer.expand(each)) for each in parse(source))
+            program = extend(old.program, _statements(written))
+        for warning in mistyped_names(program.rules[len(old.program.rules) :], program):
+            self.host.warn(warning)
+        self._state = old._replace(written=old.written + written, program=program)
+
+    def _rehearse(self, before: Program) -> None:
+        """Evaluate the new statements, if the size is known, so that a fault shows at once."""
+        program = self._state.program
+        steps = steps_of(program, self._state.given)
+        if program.voices is None or steps is None:
+            return
+        size = Size(len(program.voices.names), steps)
+        new = program._replace(
+            constants=program.constants[len(before.constants) :],
+            rules=program.rules[len(before.rules) :],
+        )
+        if max(count_instances(new.rules, size), size.voices * steps) <= _MOST_REHEARSED:
+            with recursion_room(FRAMES):
+                rehearse(new, size, self.host)
+
+    def _free_lost_voices(self) -> None:
+        state = self._state
+        kept = {name: v for name, v in state.given.items() if name in state.program.voice_numbers}
+        for name in [name for name in state.given if name not in kept]:
+            self.host.warn(
+                TuttiError(f"{quote(name)} is no longer a voice, so it is no longer given")
+            )
+        self._state = state._replace(given=kept)
+
+    def listing(self) -> list[str]:
+        """List the statements by the numbers that `drop` takes, and then the given voices."""
+        state = self._state
+        width = len(str(len(state.written)))
+        lines = [
+            f"{n:{width}}  {one_line(w.statement.span)}" for n, w in enumerate(state.written, 1)
+        ]
+        given = state.given.items()
+        return lines + [
+            f"{name} is given: {plural(line.note_count, 'note')}" for name, line in given
+        ]
+
+    def drop(self, number: int) -> str:
+        """Remove a statement, counted from 1, unless another needs it. Return its text."""
+        state = self._state
+        if not 1 <= number <= len(state.written):
+            count = plural(len(state.written), "statement")
+            raise TuttiError(f"there is no statement {number}", f"`:rules` lists the {count}")
+        written = state.written[: number - 1] + state.written[number:]
+        # Without its definition a name would become a free variable, and mean something else.
+        free = {rule.statement.span: len(rule.variables) for rule in state.program.rules}
+        try:
+            with recursion_room(FRAMES):
+                program = extend(EMPTY, _statements(written))
+            for statement, variables, _ in program.rules:
+                if len(variables) > free[statement.span]:
+                    raise SourceError("a name in it would become a free variable", statement.span)
+        except SourceError as error:
+            message = f"statement {number} cannot be dropped, because this one needs it"
+            raise SourceError(message, error.span, f"without it, {error.message}") from None
+        self._state = state._replace(written=written, program=program)
+        self._free_lost_voices()
+        return one_line(state.written[number - 1].statement.span)
+
+    def give(self, voice: str, score: Score | None, name: str = "") -> None:
+        """Fix a voice to some music, which messages call `name`, or else set it free."""
+        state, numbers = self._state, self._state.program.voice_numbers
+        if voice not in numbers:
+            known = f"the voices are {quote(', '.join(numbers))}" if numbers else "none is declared"
+            raise TuttiError(f"no voice is called {quote(voice)}", suggest(voice, numbers) or known)
+        given = {other: v for other, v in state.given.items() if numbers[other] != numbers[voice]}
+        if score is not None:
+            line = self._line(voice, score, name)
+            for other, its in given.items():
+                if its.note_count != line.note_count:
+                    raise TuttiError(
+                        f"{quote(name, 200)} has {plural(line.note_count, 'note')}, "
+                        f"but {quote(other)} is given {its.note_count:,}",
+                        "all voices have the same number of notes",
+                    )
+            given[voice] = line
+        self._state = state._replace(given=given)
+
+    def _line(self, voice: str, score: Score, name: str) -> Score:
+        """Pick the voice's own line out of a piece for all the voices, or else the first line."""
+        lines, program = single_lines(score, name), self._state.program
+        whole = program.voices is not None and len(lines) == len(program.voices.names)
+        if len(lines) > 1 and not whole:
+            message = f"{quote(name, 200)} has {len(lines)} voices; {quote(voice)} takes the first"
+            self.host.warn(TuttiError(message))
+        return score._replace(voices=(lines[program.voice_numbers[voice] if whole else 0],))
+
+    def solve(
+        self, name: str | None = None, *, length: int | None = None, seconds: float = TIME_LIMIT
+    ) -> Take:
+        """Find a best piece; `name` is kept for further takes. A given voice's length wins."""
+        self._state = self._state._replace(takes=(), take_name=name)
+        return self._take(length, seconds)
+
+    def solve_again(self) -> Take:
+        """Find the best piece that has not been a take since `solve`."""
+        if not self._state.takes:
+            raise TuttiError("nothing has been solved yet", "`:synth` finds the first take")
+        return self._take(None, TIME_LIMIT)
+
+    def _take(self, length: int | None, seconds: float) -> Take:
+        state = self._state
+        steps = steps_of(state.program, state.given)
+        if length is not None and state.given and length != steps:
+            raise TuttiError(f"the length is {length}, but the given voice has {steps} notes")
+        with recursion_room(FRAMES):
+            synthesis = Synthesis(
+                self.host, state.program, state.title, state.given, length or steps
+            )
+            take = synthesis.take(state.takes, seconds)
+        self._state = state._replace(takes=(*state.takes, take.pitches))
+        return take
+
+    def check(self, score: Score, name: str, *, align: bool) -> tuple[bool, str]:
+        """Tell whether music, which the answer calls `name`, obeys the rules; and the answer."""
+        state, program = self._state, self._state.program
+        piece = read_piece(score, name, align=align)
+        voices, steps = len(piece.pitches), len(piece.pitches[0])
+        if program.voices and voices != len(program.voices.names):
+            declared = plural(len(program.voices.names), "voice")
+            message = f"the rules are for {declared}, but {quote(name, 200)} has {voices}"
+            raise SourceError(message, program.voices.span)
+        lengths = (steps_of(program, {}), steps_of(program, state.given))
+        if program.length and not align and steps not in lengths:
+            raise SourceError(
+                f"the rules are for a length of {program.length.steps}, "
+                f"but {quote(name, 200)} has {plural(steps, 'step')}",
+                program.length.span,
+                "with `--align`, the music's length replaces the declared one",
+            )
+        with recursion_room(FRAMES):
+            verdict = judge(program, piece.pitches)
+            faults = list(explain(verdict, piece, program.voice_names(voices)))
+        for warning in idle_rules(verdict):
+            self.host.warn(warning)
+        answer = "does not satisfy" if faults else "satisfies"
+        lines = [f"music in {name} {answer} specification in {state.title}", *faults]
+        return not faults, "\n".join(filter(None, [*lines, verdict.preferences()]))
+
+    def snapshot(self) -> State:
+        return self._state
+
+    def restore(self, state: State) -> None:
+        self._state = state
+
+    def _definitions(self) -> Iterable[Definition]:
+        scope = self._state.program.scope
+        return [*scope.constants.values(), *scope.functions.values()]
+
+    def names(self) -> dict[str, str]:
+        library = set(library_names())
+        return {
+            definition.name.text: _signature(definition)
+            for definition in self._definitions()
+            if definition.name.span.text and definition.name.span.source.name not in library
+        }
+
+    def phrase(self, name: str) -> None:
+        """Return nothing: a Satie value is never music, and the shell keeps the solved pieces."""
+
+    def completions(self, before: str) -> list[str]:
+        if re.search(r"INCLUDE:\s*\S*$", before):
+            return library_names()
+        return [definition.name.text for definition in self._definitions()]
+
+    def usage(self, before: str) -> str | None:
+        functions = self._state.program.scope.functions
+        calls: list[str] = []
+        for name, bracket in re.findall(r"([\w#]*)([()])", before[-2000:]):
+            calls = [*calls, name] if bracket == "(" else calls[:-1]
+        for name in reversed(calls):
+            if name in functions:
+                return f"{name}{_signature(functions[name])}"
+        head = max(_USAGE, key=before.rfind)
+        return _USAGE[head] if head in before else None
+
+
+def _statements(written: Iterable[Written]) -> list[tree.Statement]:
+    return [statement for each in written for statement in each.meaning]
+
+
+def _signature(definition: Definition) -> str:
+    parameters = ", ".join(f"{name} {spell(of)}" for name, of in definition.parameters.items())
+    return f"({parameters}) {spell(definition.type)}" if parameters else spell(definition.type)

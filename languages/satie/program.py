@@ -1,0 +1,143 @@
+"""A program whose statements have been typed, and whose names have been resolved."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...synth.errors import quote, suggest
+from ...synth.limits import check_nesting, check_notes
+from ..errors import SourceError, located
+from ..source import Source
+from . import tree
+from .inference import Definition, Inference, Scope, Variable
+from .types import BOOLEAN, TIMESTEP, VOICE, Type, Unknown, is_known, layers, resolve
+
+# Each stage recurses once for each operator of a flat run, and only from Python into Python.
+FRAMES = 50_000_000
+
+
+class Rule(NamedTuple):
+    statement: tree.Rule
+    variables: tuple[Variable, ...]  # each of a scalar type
+    scope: Scope
+
+
+class Program(NamedTuple):
+    statements: tuple[tree.Statement, ...]  # with no `INCLUDE:` left
+    scope: Scope
+    constants: tuple[Definition, ...]  # also those that a later one hides
+    rules: tuple[Rule, ...]
+    voices: tree.Voices | None  # the first declaration
+    length: tree.Length | None
+    voice_numbers: dict[str, int]
+
+    def voice_names(self, count: int) -> list[str]:
+        if self.voices:
+            return [name.text for name in self.voices.names]
+        return [f"voice {number}" for number in range(count)]
+
+
+def _given(name: tree.Name, of: str, body: tree.Expression) -> Definition:
+    return Definition(name, {}, of, body, Scope({}, {}))
+
+
+_NOWHERE = Source("").whole()
+_STEPS = {
+    "start": _given(tree.Name("start", _NOWHERE), TIMESTEP, tree.Literal(TIMESTEP, 0, _NOWHERE)),
+    "end": _given(tree.Name("end", _NOWHERE), TIMESTEP, tree.LastStep(_NOWHERE)),
+}
+EMPTY = Program((), Scope(_STEPS, {}), (), (), None, None, {})
+
+
+def extend(program: Program, statements: Iterable[tree.Statement]) -> Program:
+    """Return the program with further statements at its end."""
+    statements = tuple(statements)
+    scope = Scope(dict(program.scope.constants), dict(program.scope.functions))
+    constants, rules = list(program.constants), list(program.rules)
+    voices, length, numbers = program.voices, program.length, dict(program.voice_numbers)
+    for statement in statements:
+        match statement:
+            case tree.Voices(names, span):
+                _check_distinct(names, "voice")
+                voices = voices or statement
+                if len(names) != len(voices.names):
+                    raise _redeclared("number of voices", len(voices.names), voices, statement)
+                for number, name in enumerate(names):
+                    numbers[name.text] = number
+                    scope.constants[name.text] = _given(
+                        name, VOICE, tree.Literal(VOICE, number, span)
+                    )
+            case tree.Length(steps, span):
+                with located(span):
+                    check_notes(steps)
+                if steps < 1:
+                    raise SourceError("a piece has a length of at least 1", span)
+                length = length or statement
+                if steps != length.steps:
+                    raise _redeclared("length", length.steps, length, statement)
+            case tree.Define(name, parameters):
+                definition = _define(statement, scope)
+                (scope.functions if parameters else scope.constants)[name.text] = definition
+                if not parameters:
+                    constants.append(definition)
+            case tree.Rule():
+                rules.append(_rule(statement, scope))
+    everything = program.statements + statements
+    return Program(everything, scope, tuple(constants), tuple(rules), voices, length, numbers)
+
+
+def _check_distinct(names: list[tree.Name], what: str) -> None:
+    seen = set()
+    for name in names:
+        if name.text in seen:
+            raise SourceError(f"the {what} {quote(name.text)} is named twice", name.span)
+        seen.add(name.text)
+
+
+def _redeclared(what: str, count: int, first: tree.Statement, again: tree.Statement) -> SourceError:
+    place = f"{first.span.source.name}:{first.span.line}"
+    hint = "at the prompt, `:rules` lists the statements and `:drop N` removes one"
+    return SourceError(
+        f"the {what} is already declared as {count}, at {place}",
+        again.span,
+        None if again.span.source.path else hint,
+    )
+
+
+def _define(statement: tree.Define, scope: Scope) -> Definition:
+    _check_distinct([name for name, _ in statement.parameters], "parameter")
+    parameters: dict[str, Type] = {
+        name.text: annotation or Unknown() for name, annotation in statement.parameters
+    }
+    inference = Inference(scope, parameters)
+    result = inference.infer(statement.body)
+    for name, _ in inference.free.values():
+        hint = suggest(name.text, [*scope.constants, *parameters])
+        raise SourceError(
+            f"nothing is called {quote(name.text)}",
+            name.span,
+            hint or "a `DEFINE:` cannot have a free variable; make it a parameter",
+        )
+    inference.finish()
+    for name, _ in statement.parameters:
+        with located(name.span):
+            check_nesting(len(layers(parameters[name.text])) - 1)
+        if not is_known(parameters[name.text]):
+            hint = f"write a type after it, as in {quote(name.text + ' Pitch')}"
+            raise SourceError(f"the type of {quote(name.text)} cannot be told", name.span, hint)
+    return Definition(statement.name, parameters, result, statement.body, inference.used)
+
+
+def _rule(statement: tree.Rule, scope: Scope) -> Rule:
+    inference = Inference(scope, {})
+    inference.expect(statement.body, BOOLEAN, "a rule")
+    inference.finish()
+    variables = tuple(Variable(name, resolve(of)) for name, of in inference.free.values())
+    for name, of in sorted(variables, key=lambda variable: isinstance(variable.type, Unknown)):
+        if not isinstance(of, str):
+            fault = "its type cannot be told" if isinstance(of, Unknown) else "it is a sequence"
+            raise SourceError(
+                f"nothing is called {quote(name.text)}, and it cannot be a free variable: {fault}",
+                name.span,
+                suggest(name.text, scope.constants),
+            )
+    return Rule(statement, variables, inference.used)

@@ -1,0 +1,86 @@
+"""Write formulas as clauses. A literal implies its formula, but may be false though that holds."""
+
+from collections.abc import Iterable
+
+from . import tables
+from .cnf import TRUE, Choice, Cnf, Fragment
+from .domains import Domains
+from .formulas import Bound, Formula, Junction, Lookup
+from .sums import Sums
+
+_ALWAYS = f"{TRUE} "
+
+
+class Clauses:
+    def __init__(self, domains: Domains, formulas: Iterable[Formula | bool]) -> None:
+        """`formulas` are all that will be required, already narrowed."""
+        self.cnf = Cnf()
+        self.sums = Sums(self.cnf, self.choice)
+        # For each note, the pitch that stands for each class, and all the pitches of that class.
+        by_classes: dict[tuple[int, ...], dict[int, int]] = {}
+        self.classes: list[dict[int, int]] = []
+        for classes in domains.classes(formulas):
+            if classes not in by_classes:
+                by_classes[classes] = {tables.nearest_first(each)[0]: each for each in classes}
+            self.classes.append(by_classes[classes])
+        self.choices: dict[int, Choice] = {}  # of the notes that some clause speaks of
+        self._literals: dict[Formula, Fragment] = {}
+
+    def choice(self, note: int) -> Choice:
+        found = self.choices.get(note)
+        if found is None:
+            domain = sum(1 << pitch for pitch in self.classes[note])
+            found = self.choices[note] = Choice(self.cnf, domain)
+        return found
+
+    def guard(self, formulas: Iterable[Formula | bool]) -> int:
+        """Return a new variable that implies all the formulas."""
+        variable = self.cnf.new()
+        for formula in formulas:
+            self.require(formula, f"{-variable} ")
+        return variable
+
+    def require(self, formula: Formula | bool, unless: Fragment = "") -> None:
+        clauses = self.cnf.clauses
+        if isinstance(formula, Lookup):
+            self._require_lookup(formula, unless)
+        elif isinstance(formula, Bound):
+            self.sums.require(formula, unless)
+        elif isinstance(formula, Junction) and not formula.every:
+            clauses.append(unless + "".join([self._literal(part) for part in formula.parts]))
+        elif isinstance(formula, Junction):
+            for part in formula.parts:
+                if isinstance(part, Lookup) and len(part.notes) == 1:
+                    self._require_lookup(part, unless)
+                elif unless:
+                    clauses.append(unless + self._literal(part))
+                elif self._literals.get(part) != _ALWAYS:
+                    self.require(part)
+        elif formula is False:
+            clauses.append(unless)
+        if not unless and isinstance(formula, Formula):
+            self._literals[formula] = _ALWAYS
+
+    def _require_lookup(self, formula: Lookup, unless: Fragment) -> None:
+        first = self.choice(formula.notes[0])
+        if len(formula.notes) == 1:
+            self.cnf.clauses += [unless + part for part in first.within(formula.table.bits)]
+            return
+        second = self.choice(formula.notes[1])
+        self.cnf.clauses += [
+            unless + elsewhere + allowed
+            for group, row in tables.rows(formula.table, first.domain, second.domain)
+            for allowed in second.within(row)
+            for elsewhere in first.within(~group)
+        ]
+
+    def _literal(self, formula: Formula) -> Fragment:
+        found = self._literals.get(formula)
+        if found is None:
+            parts: tuple[Fragment, ...] = ()
+            if isinstance(formula, Lookup) and len(formula.notes) == 1:
+                parts = self.choice(formula.notes[0]).within(formula.table.bits)
+            found = self._literals[formula] = (
+                parts[0] if len(parts) == 1 else f"{self.guard([formula])} "
+            )
+        return found

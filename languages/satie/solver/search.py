@@ -1,0 +1,169 @@
+"""Search for the piece that fails the least weight of preferences, by cores (the OLL method)."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import product
+from math import prod
+from random import Random
+
+from .clauses import Clauses
+from .domains import Domains
+from .engine import Engine
+from .formulas import Formula
+from .problem import Problem
+from .tables import MIDDLE_C, nearest_first
+
+_HOPEFUL_CONFLICTS = 2000  # for a question whose answer is welcome but not needed
+_PINNED_NOTES = 12
+_PINNED_AMONG = 16  # pitches, those nearest to the middle of the keyboard
+
+Flat = tuple[int, ...]  # a pitch for each note
+Publish = Callable[[Flat, bool], None]  # is given each better piece, and whether it is proved best
+
+
+class Encoding:
+    """A problem's clauses, which serve for any number of takes."""
+
+    def __init__(self, problem: Problem, domains: Domains) -> None:
+        hard = dict.fromkeys(domains.narrow(f) for rule in problem.hard.values() for f in rule)
+        self.soft: Counter[Formula] = Counter()
+        for formula, weight in problem.soft.items():
+            if not isinstance(narrowed := domains.narrow(formula), bool):
+                self.soft[narrowed] += weight
+        self.clauses = Clauses(domains, [*hard, *self.soft])
+        for required in hard:
+            self.clauses.require(required)
+        self.weights = {self.clauses.guard([wish]): weight for wish, weight in self.soft.items()}
+
+    def cost(self, pitches: Flat) -> int:
+        known: dict[Formula, bool] = {}
+        return sum(weight for wish, weight in self.soft.items() if not wish.holds(pitches, known))
+
+
+class Search:
+    def __init__(
+        self, encoding: Encoding, seed: int, heard: Sequence[Flat], publish: Publish
+    ) -> None:
+        self._encoding = encoding
+        self._classes = encoding.clauses.classes
+        self._choices = encoding.clauses.choices
+        self._engine = Engine(encoding.clauses, seed)
+        self._random = Random(seed)
+        self._heard = set(heard)
+        self._publish = publish
+        self._best: Flat = ()
+        self._cost = sum(encoding.weights.values()) + 1
+        self._floor = 0  # what any piece is known to cost
+        self._weights = dict(encoding.weights)  # what is yet to be charged for each literal
+        self._counts: dict[int, tuple[list[int], int]] = {}  # literal -> how many of which may fail
+
+    def run(self) -> bool:
+        """Publish better and better pieces, and tell whether there was any."""
+        self._rule_out_heard()
+        if not self._engine.solve():
+            return False
+        self._take()
+        if self._cost > 0 and self._engine.solve(list(self._weights), _HOPEFUL_CONFLICTS):
+            self._take()
+        self._descend()
+        self._publish(self._best, True)
+        self._vary()
+        return True
+
+    def _rule_out_heard(self) -> None:
+        """Forbid each choice of classes whose every piece has been heard."""
+        times = Counter(map(self._classes_of, self._heard))
+        for chosen in sorted(times):
+            if chosen and times[chosen] == prod(
+                classes[pitch].bit_count()
+                for classes, pitch in zip(self._classes, chosen, strict=True)
+            ):
+                self._engine.add(
+                    [-choice.literals[chosen[n]] for n, choice in self._choices.items()]
+                )
+
+    def _classes_of(self, piece: Flat) -> Flat:
+        """Return the pitches that stand for a piece's, or nothing if it is outside the domains."""
+        chosen = [
+            pitch
+            for classes, own in zip(self._classes, piece, strict=True)
+            for pitch, alike in classes.items()
+            if alike >> own & 1
+        ]
+        return tuple(chosen) if len(chosen) == len(piece) else ()
+
+    def _take(self) -> None:
+        """Keep the engine's piece, unless it is worse than the best."""
+        chosen = self._engine.pitches()
+        alike = [
+            classes[chosen[note]] if note in chosen else next(iter(classes.values()))
+            for note, classes in enumerate(self._classes)
+        ]
+        piece = tuple(self._random.choice(_central(pitches)) for pitches in alike)
+        cost = self._encoding.cost(piece)
+        if cost <= self._cost:
+            if piece in self._heard:
+                others = product(*map(nearest_first, alike))
+                piece = next(other for other in others if other not in self._heard)
+            self._best, self._cost = piece, cost
+            self._publish(piece, cost == self._floor)
+
+    def _descend(self) -> None:
+        """Raise the floor until the best piece stands on it, taking heavy preferences first."""
+        weights = self._weights
+        level = max(weights.values(), default=0)
+        while self._cost > self._floor:
+            cores = []
+            while not self._engine.solve([x for x, weight in weights.items() if weight >= level]):
+                core = self._engine.core()
+                cores.append((core, self._charge(core)))
+            self._take()
+            # Relaxing only now, when no core is left, gives a piece after every round.
+            for core, charge in cores:
+                self._relax(core, charge)
+            if not cores:
+                level = (max((w for w in weights.values() if w < level), default=0) + 1) // 2
+
+    def _charge(self, core: list[int]) -> int:
+        charge = min(self._weights[literal] for literal in core)
+        self._floor += charge
+        for literal in core:
+            self._weights[literal] -= charge
+            if not self._weights[literal]:
+                del self._weights[literal]
+        return charge
+
+    def _relax(self, core: list[int], charge: int) -> None:
+        """One failure in the core is paid for; make each further one cost as much."""
+        wider = [(core, 0), *(self._counts[literal] for literal in core if literal in self._counts)]
+        for literals, most in wider:
+            if most + 1 < len(literals):
+                new = self._engine.all_but(literals, most + 1)
+                self._weights[new] = charge
+                self._counts[new] = literals, most + 1
+
+    def _vary(self) -> None:
+        """Move to a best piece near some random notes, since z3's seed alone changes little."""
+        free = [choice.literals for choice in self._choices.values() if len(choice.literals) > 1]
+        pins = [
+            literals[
+                self._random.choice(nearest_first(sum(1 << p for p in literals))[:_PINNED_AMONG])
+            ]
+            for literals in self._random.sample(free, min(len(free), _PINNED_NOTES))
+        ]
+        while pins:
+            found = self._engine.solve([*self._weights, *pins], _HOPEFUL_CONFLICTS)
+            if found:
+                self._take()
+                return
+            if found is None:
+                del pins[len(pins) // 2 :]
+            else:
+                core = self._engine.core()
+                pins.remove(next(pin for pin in reversed(pins) if pin in core))
+
+
+def _central(pitches: int) -> list[int]:
+    """List the pitches in the octave from middle C, or else the one that is nearest to it."""
+    ranked = nearest_first(pitches)
+    return ranked[: max(1, (pitches >> MIDDLE_C & 0xFFF).bit_count())]

@@ -1,0 +1,116 @@
+"""Sets of pitches, and of pairs of pitches, as the bits of an integer.
+
+A set of pitches has bit `p` for the pitch `p`. A set of pairs has bit `128 * p + q` for the pair
+`(p, q)`, so each pitch of the first note has a row: the set of pitches left to the second.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+
+from ..values import PITCHES, Ranges, among
+
+ANY_PITCH = (1 << PITCHES) - 1
+MIDDLE_C = 60
+_EVERYTHING = {1: ANY_PITCH, 2: (1 << PITCHES**2) - 1}
+
+Rows = tuple[tuple[int, int], ...]  # pitches of the first note, and what they leave to the second
+
+
+@cache
+def members(pitches: int) -> tuple[int, ...]:
+    return tuple(pitch for pitch in range(PITCHES) if pitches >> pitch & 1)
+
+
+@cache
+def nearest_first(pitches: int) -> list[int]:
+    """List a set's pitches by their distance from the middle of the octave above middle C."""
+    return sorted(members(pitches), key=lambda pitch: abs(2 * (pitch - MIDDLE_C) - 11))
+
+
+class Table:
+    """Where a condition on one note, or on two, is true. Make one with `table`."""
+
+    __slots__ = ("bits", "constant", "notes")
+
+    def __init__(self, notes: int, bits: int) -> None:
+        self.notes = notes
+        self.bits = bits
+        self.constant = None if 0 < bits < _EVERYTHING[notes] else bool(bits)
+
+
+@cache
+def table(notes: int, bits: int) -> Table:
+    """Return the one Table of these bits, so that operations on it are cached by identity."""
+    return Table(notes, bits)
+
+
+@cache
+def opposite(of: Table) -> Table:
+    return table(of.notes, of.bits ^ _EVERYTHING[of.notes])
+
+
+@cache
+def merge(every: bool, first: Table, second: Table) -> Table:
+    return table(first.notes, first.bits & second.bits if every else first.bits | second.bits)
+
+
+@cache
+def narrow(of: Table, first: int, second: int = 0) -> Table:
+    """Keep only what the notes' domains allow. If that is all of it, the table is always true."""
+    allowed = sum(second << PITCHES * pitch for pitch in members(first)) if second else first
+    kept = of.bits & allowed
+    return table(of.notes, _EVERYTHING[of.notes] if kept == allowed else kept)
+
+
+@cache
+def rows(of: Table, first: int, second: int) -> Rows:
+    groups: dict[int, int] = {}
+    for pitch in members(first):
+        row = of.bits >> PITCHES * pitch & second
+        groups[row] = groups.get(row, 0) | 1 << pitch
+    return tuple((group, row) for row, group in groups.items())
+
+
+def _each_bit(notes: int, position: int) -> Iterator[int]:
+    """Yield the pitch of one of the notes, for each bit of a table."""
+    shift = 7 * (notes - 1 - position)
+    return (bit >> shift & PITCHES - 1 for bit in range(PITCHES**notes))
+
+
+class Grid:
+    """The value of a term for each pitch of its note, or each pair of pitches of its two."""
+
+    __slots__ = ("_codes", "_distinct", "notes", "values")
+
+    def __init__(self, notes: int, values: list[int]) -> None:
+        self.notes = notes
+        self.values = values
+        self._distinct = list(set(values))
+        codes = {value: code for code, value in enumerate(self._distinct)}
+        self._codes = [codes[value] for value in reversed(values)]
+
+    def where(self, offset: int, ranges: Ranges) -> Table:
+        digits = bytes(b"01"[among(value + offset, ranges) is True] for value in self._distinct)
+        return table(self.notes, int(bytes([digits[code] for code in self._codes]), 2))
+
+
+@cache
+def pitch_grid(notes: int, position: int) -> Grid:
+    return Grid(notes, list(_each_bit(notes, position)))
+
+
+@cache
+def sum_grid(*parts: tuple[Grid, int]) -> Grid:
+    """Add grids up, each times its factor."""
+    values = [0] * len(parts[0][0].values)
+    for grid, factor in parts:
+        values = [total + factor * value for total, value in zip(values, grid.values, strict=True)]
+    return Grid(parts[0][0].notes, values)
+
+
+@cache
+def remainder_grid(grid: Grid, offset: int, divisor: int) -> Grid:
+    return Grid(grid.notes, [(value + offset) % divisor for value in grid.values])
+
+
+tabulate = cache(Grid.where)
