@@ -148,13 +148,14 @@ class Channels:
         settings[number] = value
         return messages + [c.change(number, value) for c in self._all if c.owner == part]
 
-    def leave(self, part: Hashable) -> None:
-        """Free the channels of a part that will start no more notes."""
+    def leave(self, part: Hashable) -> list[Message]:
+        """Free the channels of a part that will start no more notes, and lift their pedals."""
         self._homes.pop(part, None)
         self._controls.pop(part, None)
-        for channel in self._all:
-            if channel.owner == part:
-                channel.owner = None
+        owned = [channel for channel in self._all if channel.owner == part]
+        for channel in owned:
+            channel.owner = None
+        return [channel.change(SUSTAIN, 0) for channel in owned if channel.settings.get(SUSTAIN)]
 
     def silence(self) -> list[Message]:
         """End every note, and leave the channels at rest. Parts set them up again as they play."""

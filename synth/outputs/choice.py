@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TuttiError, quote
-from ..player.interface import Output
+from ..player.interface import NO_OUTPUT, Output
 from .base import NoOutput, Sink
 from .midi_port import CLIENT, MidiPort, Survey, find_port, is_loop_through, same_port, survey
 
@@ -47,7 +47,7 @@ def open_output(request: str, soundfont: str | None) -> _Open:
         return _port(find_port(request, found, "output", _WORDS), found)
     match request.lower():
         case "none":
-            return NoOutput(), Output("none", "none")
+            return NoOutput(), NO_OUTPUT
         case "builtin":
             return _builtin(soundfont)
         case "virtual":
@@ -85,6 +85,6 @@ def open_default(
     try:
         return _builtin(soundfont)
     except TuttiError as error:
-        ports = found.advice or "no MIDI synth is running; start one and choose it with `:port`"
-        advice = f"{error.message}, and {ports}; `tutti doctor` says more"
-        return NoOutput(), Output("none", "none", advice)
+        ports = found.advice or "no MIDI synth is running; start one, and choose it with `:port`"
+        advice = f"{error.message}, and {ports} (see `tutti doctor`)"
+        return NoOutput(), NO_OUTPUT._replace(advice=advice)

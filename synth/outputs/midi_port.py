@@ -65,7 +65,7 @@ def survey(*, inputs: bool = False) -> Survey:
             continue
         finally:
             client.delete()
-    advice = "there is no MIDI system; start JACK, or load ALSA's sequencer (`modprobe snd-seq`)"
+    advice = "no MIDI system is running; start JACK, or ALSA's with `modprobe snd-seq`"
     return Survey(ports, tuple(systems), None if systems else advice)
 
 

@@ -59,10 +59,10 @@ class OscOutput:
         try:
             # SuperCollider listens only on IPv4, so that goes first.
             found = sorted(socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM))
-            family, _, _, _, self._target = found[0]
-            self._socket = socket.socket(family, socket.SOCK_DGRAM)
+            self._socket = socket.socket(found[0][0], socket.SOCK_DGRAM)
         except (OSError, UnicodeError) as error:
             raise TuttiError(f"cannot reach {quote(host)}: {error}") from None
+        self._target = found[0][4]
         self._socket.setblocking(False)
         self._programs = [0] * 16
         self._bends = [0.0] * 16
@@ -106,7 +106,7 @@ class OscOutput:
         for name, value in fields.items():
             play.add_arg(name)
             play.add_arg(value)
-        bundle = OscBundleBuilder(self._wall_time(due))
+        bundle = OscBundleBuilder(self._wall_time(due))  # type: ignore[arg-type]  # it takes floats
         bundle.add_content(play.build())
         with suppress(OSError):  # a receiver that is not up yet is no reason to stop
             self._socket.sendto(bundle.build().dgram, self._target)

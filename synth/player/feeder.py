@@ -45,13 +45,13 @@ class _Drawing(Thread):
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
 
 
-def opening_of(stream: Stream) -> Score:
+def opening_of(stream: Stream) -> Score | None:
     """Return a stream's first Score, unless that takes too long."""
-    answer: SimpleQueue[Score | Exception] = SimpleQueue()
+    answer: SimpleQueue[Score | Exception | None] = SimpleQueue()
 
     def draw() -> None:
         try:
-            answer.put(next(stream.draw(), Score()))
+            answer.put(next(stream.draw(), None))
         except Exception as error:
             answer.put(error)
 

@@ -15,6 +15,9 @@ class Output(NamedTuple):
     advice: str | None = None  # how to get sound, when none was found
 
 
+NO_OUTPUT = Output("none", "none")
+
+
 class Ports(NamedTuple):
     """The names of the MIDI ports that exist now."""
 
@@ -78,7 +81,10 @@ class Player(Protocol):
         """Send MIDI clock, start and stop, or cease to."""
 
     def wait(self, beats: Fraction) -> None:
-        """Let beats pass, at the tempo of the loops, else of the override, else 120."""
+        """Let beats pass, at the tempo of the loops, else of the override, else 120.
+
+        It may return a moment early; what is asked next still takes effect when they have passed.
+        """
 
     def finish(self, progress: Callable[[Progress], None] | None = None) -> None:
         """Wait for the one-off phrases to end; raise the error of a stream that failed."""

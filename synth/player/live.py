@@ -1,7 +1,8 @@
 """The shell's side of the player process: say what is to happen, and at what time."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -26,8 +27,26 @@ _TRANSIT = 0.003  # seconds for a cue to reach the process
 _HEAD_START = 0.2  # a wait returns this much early, so that what follows it is cued on time
 _UPBEAT = Fraction(1, 25)  # before a first loop, so that a script's next commands catch its start
 _IDLE = 0.5  # a shell that rests for this long is not running a script
+_BUSY = 0.25  # the share of a processor that counts as work
 _POLL = 0.1
 _FIRST_PAGES = 2
+
+
+class _Rest:
+    """Adds up the time for which this process has had next to nothing to do."""
+
+    def __init__(self) -> None:
+        self._total = 0.0
+        self._last = self._reading()
+
+    def seconds(self) -> float:
+        last, self._last = self._last, self._reading()
+        self._total += max(0.0, self._last - last)
+        return self._total
+
+    @staticmethod
+    def _reading() -> float:
+        return time.perf_counter() - time.process_time() / _BUSY
 
 
 class LivePlayer(Planner):
@@ -51,7 +70,7 @@ class LivePlayer(Planner):
         self._is_finishing = False
         self._latest = Fraction(0)  # cues never go back in time
         self._script_beat = Fraction(0)
-        self._script_work = 0.0  # the processor time used when the script reached that beat
+        self._rest = _Rest()  # since the script reached that beat
         order = Open(port, remembered, None if soundfont is None else str(soundfont))
         self._supervisor = Supervisor(order, notify, self._hear, self._restore)
         self._supervisor.start()
@@ -60,13 +79,15 @@ class LivePlayer(Planner):
         return self._supervisor.wait_for_output()
 
     def switch(self, request: str) -> Output:
-        self._catch_up()
-        return self._supervisor.switch(request)
+        with self._errand():
+            self._catch_up()
+            return self._supervisor.switch(request)
 
     def ports(self) -> Ports:
         from .recording import list_ports
 
-        return list_ports()
+        with self._errand():
+            return list_ports()
 
     def record(self, request: str | None) -> "Recording":
         from .recording import Recording
@@ -128,7 +149,7 @@ class LivePlayer(Planner):
         earliest = max(self._earliest(), self._latest)
         script = self._plan.pulse.time(self._script_beat)
         # A script that is behind because it had work to do keeps its time, and catches up.
-        if earliest - script > _IDLE + 4 * (time.process_time() - self._script_work):
+        if self._rest.seconds() > _IDLE and earliest - script > _IDLE:
             self._mark(self._plan.pulse.beat(earliest))
         return max(earliest, script)
 
@@ -144,41 +165,53 @@ class LivePlayer(Planner):
         return now
 
     def _mark(self, beat: Fraction) -> None:
-        self._script_beat, self._script_work = beat, time.process_time()
+        self._script_beat, self._rest = beat, _Rest()
+
+    @contextmanager
+    def _errand(self) -> Iterator[None]:
+        """Count the wait for another process as a script's work, not as rest."""
+        with self._lock:
+            self._now()
+        try:
+            yield
+        finally:
+            self._rest = _Rest()
 
     def _catch_up(self) -> None:
         """Let the music reach the script's time, and the last cue's."""
         due = max(self._latest, self._plan.pulse.time(self._script_beat))
         time.sleep(max(0.0, due - self._earliest() + 2 * _TRANSIT))
 
-    def _opening(self, stream: Stream) -> Score:
+    def _opening(self, stream: Stream) -> Score | None:
         return opening_of(stream)
 
     def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
         if reels and self._supervisor.failure:
             raise self._supervisor.failure
-        self._send(cue, reels)
+        self._send(cue, reels, first_pages=True)
         self._latest = cue.time
         if cue.cut:
             self._phrases.clear()
         self._phrases.update(phrase.reel for phrase in cue.phrases)
 
-    def _send(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
+    def _send(self, cue: Cue, reels: Mapping[int, Reel], *, first_pages: bool) -> None:
+        """With `first_pages`, a Score's go with the cue, and what is wrong in them is raised."""
         link = self._link
         if link is None:
             return
         feeds: list[Feed] = []
         feeders = {}
         for number, reel in reels.items():
-            pages, reached, ahead = reel.pages(), reel.start, STREAM_SECONDS_AHEAD
-            if isinstance(reel.music, Score):
+            pages, reached, is_score = reel.pages(), reel.start, isinstance(reel.music, Score)
+            if is_score and first_pages:
                 is_whole = reel.loop is not None and goes_whole(reel.music)
                 feeds += [
                     Feed(number, p) for p in islice(pages, None if is_whole else _FIRST_PAGES)
                 ]
                 if is_whole or feeds[-1].page.last:
                     continue
-                reached, ahead = feeds[-1].page.end, SCORE_SECONDS_AHEAD
+                reached = feeds[-1].page.end
+            ahead = SCORE_SECONDS_AHEAD if is_score else STREAM_SECONDS_AHEAD
             feeders[number] = Feeder(pages, reached, ahead, _sender(link, number))
         link.send(cue, *feeds)
         link.flush()
@@ -251,7 +284,9 @@ class LivePlayer(Planner):
                 phrases.append(Phrase(number, start))
             self._reels, self._latest = reels, now
             plan = self._plan._replace(loops=loops)
-            self._send(Cue(now, plan, tuple(reels), phrases=tuple(phrases)), reels)
+            self._send(
+                Cue(now, plan, tuple(reels), phrases=tuple(phrases)), reels, first_pages=False
+            )
 
 
 def _sender(link: Link, reel: int) -> Callable[[Page], None]:

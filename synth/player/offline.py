@@ -57,8 +57,8 @@ class OfflinePlayer(Planner):
     def _now(self) -> Fraction:
         return self._time
 
-    def _opening(self, stream: Stream) -> Score:
-        return next(stream.draw(), Score())
+    def _opening(self, stream: Stream) -> Score | None:
+        return next(stream.draw(), None)
 
     def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
         if cue.cut or cue.plan.loops or cue.plan.override:
@@ -70,9 +70,7 @@ class OfflinePlayer(Planner):
             self._timeline.cue(cue._replace(plan=cue.plan._replace(clock=False)))
 
     def _forget(self, reel: int) -> None:
-        del self._pages[reel]
-        if self._reels[reel].loop is None:
-            del self._reels[reel]
+        del self._pages[reel], self._reels[reel]
 
     def _end_of_loops(self) -> Fraction:
         """Return the script's end, or if the loops have had no time, the end of their periods."""
@@ -98,8 +96,7 @@ class OfflinePlayer(Planner):
         until = min(time, self._seconds or time)
         if until > self._time:
             beats = (until - self._time) / self._plan.pulse.step
-            # A period counts as an event in a density, so a plain repeated note counts twice.
-            expected = sum(load.density for load in self._loads.values()) * beats / 2
+            expected = sum(load.density for load in self._loads.values()) * beats
             check_notes(self._transcript.count + int(expected))
             check_seconds(until)
             if self._seconds is None and until - self._time > MAX_STREAM_SECONDS:

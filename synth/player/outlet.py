@@ -3,19 +3,20 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from queue import SimpleQueue
-from threading import Thread
+from threading import Event, Thread
 
 from ..channels import Message
 from ..errors import TuttiError, quote
 from ..outputs.base import NoOutput, Sink
 from ..outputs.choice import open_default, open_output, reopen_output
 from ..outputs.midi_port import MidiPort
-from .interface import Output
+from .interface import NO_OUTPUT, Output
 from .link import Link
 from .performer import all_notes_off
 from .protocol import Notice, Open, Opened, Refused
 
 _RETRY_SECONDS = 2.0  # a new client disturbs other programs, so only a sighting brings it sooner
+_CLOSING_SECONDS = 3
 
 _Task = Callable[[], None]
 
@@ -25,18 +26,21 @@ class Outlet:
 
     def __init__(self, link: Link, later: Callable[[_Task], None], release: _Task) -> None:
         self.connected = True
-        self.lead = 0.0
         self._link = link
         self._later = later
         self._release = release
         self._sink: Sink = NoOutput()
-        self._name = "none"
+        self._output = NO_OUTPUT
         self._soundfont: str | None = None
         self._last_due = 0.0
         self._retry_at: float | None = 0.0  # None while a retry is under way
         self._in_sight = True
         self._jobs: SimpleQueue[_Task] = SimpleQueue()
         Thread(target=self._work, daemon=True).start()
+
+    @property
+    def lead(self) -> float:
+        return self._sink.lead
 
     def send(self, messages: Iterable[Message], due: float) -> None:
         self._last_due = due = max(due, self._last_due)
@@ -46,8 +50,10 @@ class Outlet:
 
     def open(self, order: Open) -> None:
         self._soundfont = order.soundfont
-        if order.request == self._name == "virtual":  # a new one would lose its connections
-            self._link.send(self._opened)
+        if order.request == self._output.name == "virtual":
+            # A new port would lose its connections; those who joined late only need the programs.
+            self._release()
+            self._link.send(Opened(self._output, self.lead))
         else:
             self._jobs.put(partial(self._open, order))
 
@@ -59,10 +65,14 @@ class Outlet:
                 self._lose()
         elif self._retry_at is not None and (now > self._retry_at or self._in_sight > was_in_sight):
             self._retry_at = None
-            self._jobs.put(partial(self._retry, self._name, now))
+            self._jobs.put(partial(self._retry, self._output.name, now))
 
     def close(self) -> None:
-        self._sink.close()
+        """Close the output, once those before it have been closed."""
+        closed = Event()
+        self._jobs.put(self._sink.close)
+        self._jobs.put(closed.set)
+        closed.wait(_CLOSING_SECONDS)
 
     def _work(self) -> None:
         while True:
@@ -103,17 +113,17 @@ class Outlet:
 
     def _adopt(self, sink: Sink, output: Output, greeting: Iterable[Message] = ()) -> None:
         self._change(sink)
-        self._name = output.name
-        self._opened = Opened(output, self.lead)
+        self._output = output
         self.send(greeting, 0.0)
-        self._link.send(self._opened)
+        self._link.send(Opened(output, self.lead))
 
     def _lose(self) -> None:
         self.connected, self._retry_at = False, 0.0
-        self._tell(f"the output {quote(self._name)} has gone; sound will return when it does")
+        name = quote(self._output.name, 200)
+        self._tell(f"the output {name} has gone; sound will return when it does")
 
     def _regain(self, name: str, sink: Sink) -> None:
-        if self.connected or name != self._name:
+        if self.connected or name != self._output.name:
             self._jobs.put(sink.close)
             return
         self._change(sink)
@@ -123,7 +133,7 @@ class Outlet:
     def _change(self, sink: Sink) -> None:
         self._release()
         self._jobs.put(self._sink.close)
-        self._sink, self.lead, self.connected, self._last_due = sink, sink.lead, True, 0.0
+        self._sink, self.connected, self._in_sight, self._last_due = sink, True, True, 0.0
 
     def _tell(self, text: str) -> None:
         self._link.send(Notice(text))

@@ -4,7 +4,7 @@ Beats count from the start of the music, at the tempo of its first Score.
 """
 
 from bisect import bisect_left
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from fractions import Fraction
 from heapq import merge
@@ -31,8 +31,33 @@ class Page(NamedTuple):
     heading: Score = Score()  # the music's tempo, metre and key
     programs: frozenset[int] = frozenset()
     period: Fraction | None = None  # if given, the page comes round again after so many beats
+    wraps: bool = False  # whether it is the last of those that come round
     last: bool = False
     failed: bool = False
+
+
+class Shelf:
+    """The pages of one reel that the player has in hand."""
+
+    def __init__(self) -> None:
+        self._pages: deque[Page] = deque()
+        self._next_round: list[Page] = []
+
+    def add(self, page: Page) -> None:
+        self._pages.append(page)
+
+    def take(self) -> Page | None:
+        if not self._pages:
+            return None
+        page = self._pages.popleft()
+        if period := page.period:
+            self._next_round.append(
+                page._replace(origin=page.origin + period, end=page.end + period)
+            )
+            if page.wraps:
+                self._pages += self._next_round
+                self._next_round.clear()
+        return page
 
 
 def closing_page(beat: Fraction, *, failed: bool = False) -> Page:
@@ -96,7 +121,7 @@ class _Binder:
             ends = (item[0] + item[1] for _, item in page if isinstance(item, Note))
             check_seconds(max(ends, default=0) * seconds)
             self._pace.check(len(page) + 1, (end - reached) * seconds)
-            yield blank._replace(events=page, end=origin + end * tick)
+            yield blank._replace(events=page, end=origin + end * tick, wraps=not following)
             if not following:
                 return
             page, reached = following, end

@@ -84,7 +84,7 @@ class Performer:
 
     def leave(self, seat: Seat) -> None:
         self._seated.discard(seat)
-        self._channels.leave(seat)
+        self.ready += self._channels.leave(seat)
 
     def clock(self, status: int) -> None:
         if status != PULSE or not self.catching_up:

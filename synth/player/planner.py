@@ -38,8 +38,8 @@ class Planner(ABC):
         """Return the time at which a request takes effect."""
 
     @abstractmethod
-    def _opening(self, stream: Stream) -> Score:
-        """Return a stream's first Score."""
+    def _opening(self, stream: Stream) -> Score | None:
+        """Return a stream's first Score, if it has one."""
 
     @abstractmethod
     def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
@@ -63,9 +63,9 @@ class Planner(ABC):
             return
         openings, loads, takes = [], {}, {}
         for name, music in phrases.items():
-            if isinstance(music, Score) and not music.length:
-                raise no_length()
             opening = music if isinstance(music, Score) else self._opening(music)
+            if opening is None or (opening is music and not opening.length):
+                raise no_length()
             openings.append(opening)
             loads[name] = load_of(opening)
             period = music.quarters if isinstance(music, Score) else None

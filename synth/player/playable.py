@@ -65,7 +65,7 @@ class Load(NamedTuple):
 def load_of(score: Score) -> Load:
     check_score(score)
     programs = frozenset(v.program for v in score.voices if v.notes and v.program != PERCUSSION)
-    density = (event_count(score) + 1) / score.quarters if score.length else Fraction(0)
+    density = max(1, event_count(score)) / score.quarters if score.length else Fraction(0)
     return Load(programs, programs_at_once(score), density)
 
 

@@ -21,7 +21,7 @@ from .plan import Cue, exact_time
 from .protocol import Crashed, Feed, Open, Ping, Report
 from .timeline import Timeline
 
-_SPIN = 0.0015  # seconds before a deadline at which sleep gives way to watching the clock
+_SPIN = 0.002  # seconds before a deadline at which sleep gives way to watching the clock
 _COARSE = 0.02 if sys.platform == "win32" else 0.0  # by which a wait on a queue may overrun
 _OVERDUE = 1.0
 _ROUND = 0.05  # between looks at the port
@@ -46,6 +46,7 @@ class _Conductor:
         try:
             while self._running:
                 self._attend(self._perform())
+            self._play_out()
         finally:
             self._release()
             self._outlet.close()
@@ -82,6 +83,12 @@ class _Conductor:
             self._performer.struck_anew = False
             self._report()
         return 0.0
+
+    def _play_out(self) -> None:
+        """Send what a stall has held back, so that a script's last notes are not lost."""
+        ended = self._horizon()
+        while self._timeline.is_due(ended) and self._horizon() < ended + _OVERDUE:
+            self._perform()
 
     def _attend(self, spare: float) -> None:
         now = perf_counter()
@@ -138,6 +145,7 @@ class _Conductor:
             self._performer.pitches,
             bytes(self._performer.struck),
             self._outlet.connected,
+            self._outlet.lead,
         )
         self._link.send(report)
 

@@ -61,3 +61,4 @@ class Report(NamedTuple):
     sounding: tuple[int, ...] = ()
     struck: bytes = b""  # a flag for each channel and pitch that has had a note
     connected: bool = True
+    lead: float = 0.0

@@ -15,6 +15,7 @@ _TICKS = 12  # to a beat
 _SIXTEENTH, _TRIPLET = 3, 4
 _CLEARLY = 0.6  # triplets must leave less than this share of the error that sixteenths do
 _LEGATO = 0.6  # a key held for this share of the time until the next was meant to last until then
+_BREATH = 5  # ticks; a longer silence is a rest
 
 
 class _Press(NamedTuple):
@@ -80,9 +81,9 @@ def _notes(presses: Sequence[_Press], bar: int) -> list[tuple[bool, Note]]:
         held, gap = press.end - press.start, following[start] - start
         end = max(start + step(start), _snap(start + held, step(start + held)))
         next_beat = math.ceil(end / _TICKS) * _TICKS
-        if _LEGATO * gap <= held <= gap + _SIXTEENTH * _LEGATO and gap - held < _TICKS * _LEGATO:
+        if _LEGATO * gap <= held <= gap + _SIXTEENTH * _LEGATO and gap - held < _BREATH:
             end = start + gap
-        elif held > _TICKS and next_beat - (start + held) < _TICKS / 2:
+        elif held > _TICKS and next_beat - (start + held) < _BREATH:
             end = next_beat
         notes[start, press.pitch, press.is_drum] = Note(start, end - start, press.pitch)
     first = onsets[0] // bar * bar

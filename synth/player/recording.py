@@ -1,6 +1,7 @@
 """List ports and record from an input, in processes that can neither delay notes nor print."""
 
 from collections.abc import Callable
+from contextlib import closing
 from queue import Empty, SimpleQueue
 from threading import Thread
 from time import perf_counter
@@ -47,12 +48,12 @@ class _Errand:
 
 
 def list_ports() -> Ports:
-    errand = _Errand("surveyor")
     try:
-        ports: Ports = errand.answer()
-        return ports
-    finally:
-        errand.close()
+        with closing(_Errand("surveyor")) as errand:
+            ports: Ports = errand.answer()
+    except TuttiError as error:
+        return Ports(advice=error.message)
+    return ports
 
 
 class Recording:

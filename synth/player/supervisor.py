@@ -6,7 +6,7 @@ from collections.abc import Callable
 from threading import Condition, Lock, Thread
 
 from ..errors import TuttiError
-from .interface import Output
+from .interface import NO_OUTPUT, Output
 from .link import reap, spawn
 from .protocol import Crashed, Finished, Notice, Open, Opened, Ping, Refused, Report
 
@@ -16,7 +16,7 @@ _PINGS_TO_HANG = 50
 _PINGS_TO_OPEN = 400
 _CLOSING_SECONDS = 5
 _MOST_DEATHS, _DEATHS_SECONDS = 5, 20
-_NONE = Output("none", "none", "the player cannot use its output; choose another with `:port`")
+_GIVEN_UP = NO_OUTPUT._replace(advice="the player cannot use its output; choose one with `:port`")
 
 
 class Supervisor:
@@ -106,21 +106,27 @@ class Supervisor:
                     self._asked = 1
                     self._answer(TuttiError(f"the player {what} while opening that output"))
             outcome = self.failure.message if self.failure else "another has taken over"
+            if self.output is _GIVEN_UP and not self.failure:
+                outcome += ", with no output; choose one with `:port`"
             self._notify(f"the player {what}{cause}; {outcome}")
             if self.failure:
                 return
 
     def _replace(self, was_ready: bool) -> None:
-        self._deaths.append(time.monotonic())
-        recent = [death for death in self._deaths if death > self._deaths[-1] - _DEATHS_SECONDS]
-        if len(recent) == _MOST_DEATHS or (not was_ready and self._order.request == "none"):
-            raise TuttiError("no player can be kept running", "`tutti doctor` may say why")
-        if self.output is None and self._order.request:
-            raise TuttiError("the player cannot use that output", "choose another with --port")
-        name = self.output.name if self.output and was_ready else "none"
-        if not was_ready:
-            self.output = _NONE
-        self._order = self._order._replace(request=name, struck=self.report.struck)
+        """Start another process, with no output if the output may be what ends them."""
+        now = time.monotonic()
+        self._deaths.append(now)
+        if (
+            not was_ready
+            or sum(now - death < _DEATHS_SECONDS for death in self._deaths) == _MOST_DEATHS
+        ):
+            if self.output is _GIVEN_UP:
+                raise TuttiError("no player can be kept running", "`tutti doctor` may say why")
+            if self.output is None and self._order.request:
+                raise TuttiError("the player cannot use that output", "choose another with --port")
+            self.output = _GIVEN_UP
+        assert self.output is not None
+        self._order = self._order._replace(request=self.output.name, struck=self.report.struck)
         self._hire()
 
     def _listen(self) -> str:
@@ -130,7 +136,7 @@ class Supervisor:
             self._unanswered = 0
             match item:
                 case Report():
-                    self.report = item
+                    self.report, self.lead = item, item.lead
                     self._hear(item)
                 case Finished():
                     self._hear(item)

@@ -11,12 +11,12 @@ from itertools import islice, zip_longest
 from ..score import PERCUSSION, Score
 from .agenda import Agenda, Appointment, Lane, Rank
 from .clock import Clock
-from .pages import Page
+from .pages import Page, Shelf
 from .plan import Cue, Grid, Phrase, Plan, Pulse, pulse_through
 from .protocol import Position
 from .track import Listener, Track
 
-_GRACE = Fraction(1, 4)  # seconds by which a loop's page may be late, and lose no note
+_GRACE = Fraction(1, 2)  # seconds by which a loop's page may be late, and lose no note
 _PHRASES_AHEAD = 8
 
 
@@ -31,7 +31,7 @@ class Timeline:
         self._clock = Clock(self._agenda, listener)
         self._seconds = Lane(Pulse(step=Fraction(1)))
         self._loops = Lane(self.plan.pulse)
-        self._shelves: dict[int, deque[Page]] = {}
+        self._shelves: dict[int, Shelf] = {}
         self._tracks: dict[int, Track] = {}
         self._headings: dict[int, Score] = {}  # of the phrases that have begun
         self._queue: deque[Phrase] = deque()
@@ -53,14 +53,14 @@ class Timeline:
 
     def cue(self, cue: Cue) -> None:
         for reel in cue.reels:
-            self._shelves[reel] = deque()
+            self._shelves[reel] = Shelf()
         self._agenda.add(self._seconds, cue.time, Rank.CUE, None, partial(self._follow, cue))
 
     def feed(self, reel: int, page: Page, time: Fraction) -> None:
         """Take a reel's next page. If it is late, a phrase has paused, but a loop has run on."""
         if reel not in self._shelves:
             return
-        self._shelves[reel].append(page)
+        self._shelves[reel].add(page)
         if missed := self.starved.pop(reel, None):
             track = self._tracks[reel]
             pulse = track.lane.pulse
@@ -153,16 +153,10 @@ class Timeline:
         self._agenda.retime(track.lane, track.lane.pulse.changed(time, tempo))
 
     def _turn_page(self, track: Track, now: Appointment) -> None:
-        shelf = self._shelves[track.reel]
-        if not shelf:
+        page = self._shelves[track.reel].take()
+        if page is None:
             self.starved[track.reel] = now
-            return
-        page = shelf.popleft()
-        if page.period:
-            shelf.append(
-                page._replace(origin=page.origin + page.period, end=page.end + page.period)
-            )
-        if page.failed:
+        elif page.failed:
             self._end(track, now.time, failed=True)
             self._next_phrase(now.time)
         elif page.last:

@@ -8,6 +8,7 @@ import subprocess
 import time
 from collections import defaultdict, deque
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import NamedTuple
 
 import pytest
@@ -95,6 +96,16 @@ class Probe:
                 duration = message.time - start
                 notes.append(Heard(start, duration, data[0], velocity, channel, program))
         return notes, pedals | {key for key, struck in sounding.items() if struck}
+
+    @property
+    def beats(self):
+        """Return each note's beat and pitch, counted in the clock's pulses, which cannot slip."""
+        pulses, notes = -1, []
+        for message in self.messages:
+            pulses += message.data == (0xF8,)
+            if message.data[0] & 0xF0 == 0x90:
+                notes.append((Fraction(pulses, 24), message.data[1]))
+        return sorted(notes)
 
     def wait_for_notes(self, count=1, pitch=None):
         """Wait until so many notes, or so many of one pitch, have started."""

@@ -1,0 +1,134 @@
+"""Music that is endless, huge, failing or stuck, at a real port."""
+
+import threading
+from contextlib import closing
+from fractions import Fraction
+from itertools import count
+
+import pytest
+
+from tests.support.jack import wait_for
+from tutti.synth.errors import TuttiError
+from tutti.synth.player.live import LivePlayer
+from tutti.synth.score import Note, Score, Stream, Voice
+
+
+def beat(pitch, duration=1, tempo=3000):
+    return Score((Voice("line", 0, (Note(0, duration, pitch),)),), 1, tempo=Fraction(tempo))
+
+
+def failing():
+    yield beat(60, duration=100_000)
+    yield beat(62)
+    raise TuttiError("the third beat is missing")
+
+
+@pytest.fixture
+def said():
+    return []
+
+
+@pytest.fixture
+def player(probe, said):
+    with closing(LivePlayer(said.append, port="probe", remembered=None, soundfont=None)) as live:
+        live.output()
+        yield live
+
+
+def test_an_endless_stream_is_drawn_only_a_little_ahead(session, probe):
+    drawn = count()
+    session.play(Stream(lambda: (beat(next(drawn) % 100, tempo=1200) for _ in count())), wait=False)
+    probe.wait_for_notes(10)
+    session.run(":stop")
+    probe.wait_for_silence()
+    assert probe.pitches[:10] == list(range(10))
+    assert next(drawn) < len(probe.pitches) + 20 * 6
+
+
+def test_phrases_follow_a_stream_in_order(session, probe):
+    session.play(Stream(lambda: map(beat, range(40, 45))), wait=False)
+    session.play(beat(50), wait=False)
+    session.play(Stream(lambda: map(beat, range(60, 63))))
+    assert probe.settle().pitches == [40, 41, 42, 43, 44, 50, 60, 61, 62]
+
+
+def test_a_stream_that_fails_stops_with_its_error(session, probe):
+    with pytest.raises(TuttiError, match="third beat"):
+        session.play(Stream(failing))
+    probe.wait_for_notes(2)
+    probe.wait_for_silence()
+    session.play(beat(64))
+    probe.wait_for_notes(1, 64)
+
+
+def test_a_loop_that_fails_stops_alone(player, probe, said):
+    player.loop({"good": beat(40), "bad": Stream(failing)})
+    wait_for(lambda: said)
+    assert said == ["the loop `bad` has stopped: the third beat is missing"]
+    probe.wait_for_notes(len(probe.onsets) + 3)
+    assert {pitch for _, pitch in probe.hanging} <= {40}
+    assert [loop.name for loop in player.status().loops] == ["good"]
+
+
+def test_a_stuck_stream_starves_no_other_and_is_called_off(player, probe):
+    called_off = threading.Event()
+
+    def stuck():
+        yield beat(40)
+        try:
+            while True:
+                called_off.wait(0.01)
+        finally:
+            called_off.set()
+
+    player.loop({"stuck": Stream(stuck), "finite": Stream(lambda: map(beat, (60, 61, 62)))})
+    probe.wait_for_notes(20)
+    assert [pitch for pitch in probe.pitches if pitch != 40][:18] == [60, 61, 62] * 6
+    player.stop("stuck")
+    assert called_off.wait(30)
+
+
+def test_a_new_phrase_replaces_one_that_sounds(player, probe):
+    player.play(beat(60, duration=100_000), replace=True)
+    player.play(beat(61), replace=False)
+    probe.wait_for_notes(2)
+    player.play(beat(62), replace=True)
+    player.finish()
+    probe.wait_for_notes(3)
+    probe.wait_for_silence()
+
+
+def test_a_huge_score_is_taken_a_page_at_a_time(player, probe):
+    class Watched(tuple):
+        furthest = 0
+
+        def __getitem__(self, index):
+            Watched.furthest = max(Watched.furthest, index)
+            return super().__getitem__(index)
+
+    notes = Watched(Note(index, 1, index % 100) for index in range(200_000))
+    player.play(Score((Voice("long", 0, notes),), len(notes), 200), replace=False)
+    Watched.furthest = 0
+    probe.wait_for_notes(400)
+    assert probe.pitches[:400] == list(range(100)) * 4
+    assert 0 < Watched.furthest < 30_000
+    assert player.status().phrase.total == 500
+
+
+@pytest.mark.parametrize(
+    "music",
+    [
+        beat(60, duration=10**400),
+        beat(60)._replace(tempo=Fraction(10**400)),
+        beat(60)._replace(resolution=2**5000),
+        Stream(lambda: (Score() for _ in count())),
+    ],
+)
+def test_absurd_music_is_refused_and_the_player_lives(player, probe, said, music):
+    with pytest.raises(TuttiError, match="limit"):
+        player.play(music, replace=False)
+        player.finish()
+    player.play(beat(64)._replace(resolution=2**2000), replace=False)
+    probe.wait_for_notes(1, 64)
+    probe.wait_for_silence()
+    assert not any("player" in notice for notice in said)
