@@ -1,7 +1,7 @@
 """Work out what a font plays for one key and velocity, in frames, cents and plain gains."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import islice
 from math import log10
@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import RATE
-from .soundfont import Generator, Route, Sample, SoundFont, Zone
+from .soundfont import DRUM_BANK, Generator, Route, Sample, SoundFont, Zone
 from .waves import Region, lay_out
 
 Value = TypeVar("Value")  # a number for one tone, or a column of them for many
 Settings = Counter[int]  # by generator
+_Layer = tuple[Zone, Zone]  # an instrument's zone, and the preset's zone that plays it
 
 LOWEST_HERTZ = 8.176  # the pitch of key 0, from which SoundFont counts cents
-_MAX_LAYERS = 16
+_MAX_ZONES, _MAX_LAYERS = 10_000, 16  # of one preset, and of one note
 _MAX_WAVE_BYTES = 256_000_000
 _SHORTEST_RELEASE = 0.06 * RATE  # to fall by 100 dB; anything quicker is heard as a click
 _VELOCITY, _KEY = 2, 3  # as sources of modulators
@@ -104,14 +105,29 @@ class Library:
         return wave
 
     def _patches(self, bank: int, program: int, key: int, velocity: int) -> list[Patch]:
-        layers = (
-            _patch(self._font.samples[zone.target], zone, preset, key, velocity)
+        every = (
+            (zone, preset)
             for preset in self._font.preset(bank, program)
-            if preset.covers(key, velocity)
             for zone in self._font.instruments[preset.target]
-            if zone.covers(key, velocity)
         )
-        return [p for p in islice(layers, _MAX_LAYERS) if p.region.end > p.region.start]
+        layers = _covering(islice(every, _MAX_ZONES), Generator.VELOCITIES, velocity)
+        recorded = key if bank == DRUM_BANK else _nearest_key(layers, key)
+        patches = (
+            _patch(self._font.samples[zone.target], zone, preset, key, velocity)
+            for zone, preset in _covering(layers, Generator.KEYS, recorded)[:_MAX_LAYERS]
+        )
+        return [patch for patch in patches if patch.region.end > patch.region.start]
+
+
+def _covering(layers: Iterable[_Layer], generator: Generator, value: int) -> list[_Layer]:
+    return [(z, p) for z, p in layers if z.covers(generator, value) and p.covers(generator, value)]
+
+
+def _nearest_key(layers: list[_Layer], key: int) -> int:
+    """Fonts have gaps: the default one has no E4 for the alto saxophone."""
+    offers = ((zone, preset.nearest_key(zone.nearest_key(key))) for zone, preset in layers)
+    keys = (offer for zone, offer in offers if zone.covers(Generator.KEYS, offer))
+    return min(keys, key=lambda offer: abs(offer - key), default=key)
 
 
 def _clamp(value: float, lowest: float, highest: float) -> float:

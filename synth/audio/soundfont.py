@@ -84,12 +84,18 @@ class Zone(NamedTuple):
     generators: dict[int, int]
     modulators: dict[Route, int]
 
-    def covers(self, key: int, velocity: int) -> bool:
-        return self._within(Generator.KEYS, key) and self._within(Generator.VELOCITIES, velocity)
-
-    def _within(self, generator: Generator, value: int) -> bool:
-        highest, lowest = divmod(self.generators.get(generator, 0x7F00) & 0xFFFF, 256)
+    def covers(self, generator: Generator, value: int) -> bool:
+        """Tell whether a key or a velocity lies in the zone's range for it."""
+        lowest, highest = self._bounds(generator)
         return lowest <= value <= highest
+
+    def nearest_key(self, key: int) -> int:
+        lowest, highest = self._bounds(Generator.KEYS)
+        return max(lowest, min(highest, key))
+
+    def _bounds(self, generator: Generator) -> tuple[int, int]:
+        both = self.generators.get(generator, 0x7F00)
+        return both & 0xFF, both >> 8 & 0xFF
 
 
 class SoundFont(NamedTuple):

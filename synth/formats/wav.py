@@ -96,4 +96,4 @@ def _blocks(score: Score, synthesizer: Synthesizer, end: int) -> Iterator[Signal
         yield synthesizer.play(before(synthesizer.frame + spans * SPAN), spans)
     synthesizer.release_all()
     while True:
-        yield synthesizer.play((), _BLOCK)
+        yield synthesizer.play(before(synthesizer.frame + _BLOCK * SPAN), _BLOCK)
