@@ -25,7 +25,7 @@ VERSION = 1
 HEADER = re.compile(r"(?:#!.*\n)?\s*# *tutti format +([0-9]{1,9})")
 COMMAND_LINE = re.compile(r"^[ \t]*:[A-Za-z]", re.MULTILINE)
 _FACTS = "#:"
-_MORE = re.compile(r"\.\.\.( |$)")
+_MORE = re.compile(r"\.\.\.(\s|$)")
 _SHORT_ENTRY = 20  # lines; a longer one is parsed again only when its brackets have closed
 
 

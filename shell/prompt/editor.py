@@ -122,7 +122,9 @@ class Editor:
         self._session.app.erase_when_done = False
         self._drawn = True
         try:
-            return self._session.prompt(default=draft, pre_run=self._start_tending)
+            return self._session.prompt(
+                default=draft, pre_run=self._start_tending, set_exception_handler=False
+            )
         except _Woken:
             return self._jobs.popleft()
         finally:
@@ -158,6 +160,11 @@ class Editor:
         return self._toolbar
 
     def _start_tending(self) -> None:
+        asyncio.get_running_loop().set_exception_handler(
+            lambda _, fault: self._shell.console.failure(
+                fault.get("exception") or RuntimeError(fault["message"])
+            )
+        )
         self._session.app.create_background_task(self._tend())
 
     async def _tend(self) -> None:

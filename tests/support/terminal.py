@@ -8,7 +8,7 @@ import pyte
 
 from .command import TUTTI
 
-PATIENCE = 60  # seconds; only a failing test waits this long
+PATIENCE = 30  # seconds; only a failing test waits this long
 ENTER, ALT_ENTER, TAB, UP, RIGHT = "\r", "\x1b\r", "\t", "\x1b[A", "\x1b[C"
 CTRL_C, CTRL_D, CTRL_R, CTRL_U = "\x03", "\x04", "\x12", "\x15"
 
