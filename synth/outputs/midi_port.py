@@ -1,5 +1,6 @@
 """MIDI ports through python-rtmidi, on every system that it was compiled for."""
 
+import os
 import re
 import sys
 import time
@@ -136,6 +137,18 @@ def open_input(name: str, system: int) -> Any:
     return client
 
 
+def _jack_server() -> tuple[int, int] | None:
+    """Tell one run of the JACK server from another, by its socket. rtmidi cannot see it end."""
+    if sys.platform != "linux":
+        return None
+    name = os.environ.get("JACK_DEFAULT_SERVER", "default")
+    try:
+        socket = os.stat(f"/dev/shm/jack_{name}_{os.getuid()}_0")
+    except OSError:
+        return None
+    return socket.st_ino, socket.st_mtime_ns
+
+
 class MidiPort:
     """A connection to a port, or with no name, a virtual port."""
 
@@ -150,12 +163,16 @@ class MidiPort:
                 self._client.open_port(self._client.get_ports().index(name), "to")
         self._failure = _rtmidi().RtMidiError
         self._has_failed = False
+        self._server = _jack_server() if system == _rtmidi().API_UNIX_JACK else None
 
     def send(self, message: Message, due: float) -> None:
         try:
             self._client.send_message(message)
         except self._failure:
             self._has_failed = True
+
+    def has_lost_server(self) -> bool:
+        return self._server is not None and _jack_server() != self._server
 
     def exists(self) -> bool:
         """Tell whether the port is there. Most systems take messages for one that is not."""

@@ -58,6 +58,13 @@ class Outlet:
             self._jobs.put(partial(self._open, order))
 
     def check(self, now: float) -> None:
+        if isinstance(self._sink, MidiPort) and self._sink.has_lost_server():
+            # libjack allows no new client while one of the old server's is open.
+            was_connected = self.connected
+            self._change(NoOutput())
+            self.connected = False
+            if was_connected:
+                self._lose()
         was_in_sight = self._in_sight
         self._in_sight = self._sink.exists() if isinstance(self._sink, MidiPort) else self.connected
         if self.connected:
