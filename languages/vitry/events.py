@@ -1,0 +1,132 @@
+"""Lists of events: perform music, one part after another or several at once.
+
+An event is `(pos, dur, key, tags)`, with its times in whole notes.
+"""
+
+from operator import itemgetter
+from typing import Any
+
+from ...synth.limits import LimitError
+from .arithmetic import add
+from .calls import call
+from .faults import fault
+from .kinds import as_list, as_music
+from .lazy import NIL, List, Node, cell, force, linked, unlinked
+from .printer import mention
+from .values import REAL, Music, Value
+
+Event = tuple[Value, Value, Value, Value]
+_Agenda = tuple[List, Any] | None  # the parts to come in the innermost sequence, then in the others
+
+# An event costs far more than a note of a Score, and endless music has to be refused in seconds.
+MOST_EVENTS = 500_000
+
+
+def as_event(value: Value) -> Event:
+    if (
+        type(value) is tuple
+        and len(value) == 4
+        and type(value[0]) in REAL
+        and type(value[1]) in REAL
+    ):
+        return value
+    error = fault(f"{mention(value)} is not an event")
+    error.hint = "an event is `(pos, dur, key, tags)`, and its times are numbers of whole notes"
+    raise error
+
+
+def perform(bpm: Value, music: Music) -> List:
+    if music.in_turn:
+        return cell(_next_in_turn, NIL, (bpm, 0, 0, (linked([music]), None)))
+    return as_list("score", call(music.recipe, bpm))
+
+
+def _next_in_turn(events: List, state: tuple[Value, Value, Value, _Agenda]) -> Node:
+    """Give the next event of the part that began at `start`, or else of those on the agenda.
+
+    Sequences within sequences are opened here rather than performed, so that however deep they
+    nest, and even if they recurse for ever, an event is moved only once.
+    """
+    bpm, start, end, agenda = state
+    opened = 0
+    while not (node := force(events)):
+        if agenda is None:
+            return ()
+        parts, agenda = agenda
+        if not (following := force(parts)):
+            continue
+        if (opened := opened + 1) > MOST_EVENTS:
+            raise LimitError(
+                f"this music is over the limit of {MOST_EVENTS:,} parts in a row with no event",
+                "it may repeat silence for ever",
+            )
+        music = as_music(following[0])
+        if following[1] is not NIL:
+            agenda = following[1], agenda
+        if music.in_turn:
+            agenda = as_list("line", call(music.recipe, bpm)), agenda
+        else:
+            events, start = perform(bpm, music), end
+    pos, dur, key, tags = as_event(node[0])
+    at_once = type(pos) is int and pos == 0
+    pos = start if at_once else add(start, pos)
+    finish = add(pos, dur)
+    if (at_once and start is end) or finish > end:
+        end = finish
+    return (pos, dur, key, tags), cell(_next_in_turn, node[1], (bpm, start, end, agenda))
+
+
+def merged(lists: List) -> List:
+    return cell(_begin_merge, lists, None)
+
+
+def _begin_merge(lists: List, _: None) -> Value:
+    waiting, round_ = unlinked(lists)[::-1], []
+    while waiting:
+        events = as_list("mergeAll", waiting.pop())
+        if (work := events.work) and work[0] is _begin_merge:
+            waiting += unlinked(work[1])[::-1]  # or a long chain of `<>` would be quadratic
+        else:
+            round_.append(events)
+    while len(round_) > 1:
+        pairs = zip(round_[::2], round_[1::2], strict=False)
+        odd_one = round_[len(round_) & ~1 :]
+        round_ = [cell(_earlier, first, second) for first, second in pairs] + odd_one
+    return force(round_[0]) if round_ else ()
+
+
+def _earlier(first: List, second: List) -> Value:
+    this, that = force(first), force(second)
+    if not this or not that:
+        return this or that
+    if as_event(that[0])[0] < as_event(this[0])[0]:
+        return that[0], cell(_earlier, first, that[1])
+    return this[0], cell(_earlier, this[1], second)
+
+
+def read_whole(events: List) -> tuple[List, Value]:
+    """Compute all of a performance; return it and its length."""
+    rest, length = events, 0
+    for _ in range(MOST_EVENTS + 1):
+        if not (node := force(rest)):
+            return events, length
+        pos, dur, _, _ = as_event(node[0])
+        rest, length = node[1], max(length, add(pos, dur))
+    raise LimitError(
+        f"this music may be endless: it is over the limit of {MOST_EVENTS:,} events read at once",
+        "shorten it with `cut`",
+    )
+
+
+def in_order(events: List) -> List:
+    return linked(sorted(unlinked(events), key=itemgetter(0)))
+
+
+def with_tag(tag: tuple[Value, Value], tags: Value) -> List:
+    """Return the tags with this one in place of any of its name, or else after the others."""
+    found = unlinked(as_list("tags", tags))
+    for position, other in enumerate(found):
+        if type(other) is tuple and other and other[0] is tag[0]:
+            found[position] = tag
+            return linked(found)
+    return linked([*found, tag])

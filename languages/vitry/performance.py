@@ -1,0 +1,147 @@
+"""One performance of a piece, as the Scores that the rest of tutti plays and writes."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from ...synth import score as synth
+from ...synth.arrange import collect, sequence
+from ...synth.errors import TuttiError
+from ...synth.limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError
+from ...synth.score import Score, Stream
+from ..source import Span
+from .context import World
+from .events import as_event, perform
+from .faults import running
+from .lazy import NIL, force
+from .transcriber import HEARD_GRID, USUAL_TEMPO, WRITTEN_GRID, Transcriber, heading, read_tags
+from .values import Music, Value, exact
+
+_QUARTERS = 4  # a Score ends at the first event that starts this far into it,
+_NOTES = 64  # or that starts a new moment after this many notes,
+_CROWD = 1024  # or after this many, even within one moment
+
+# Music is tried out before it is handed over: for so many notes, to see whether it ends, and a
+# fault within so many quarter notes is the entry's own. A loop can wait longer than a first note.
+_PLAYING_TRIAL = 128, 4
+_PHRASE_TRIAL = 2048, 64
+
+
+class _Reading:
+    """A place in a performance. It holds no event that it has passed."""
+
+    def __init__(self, music: Music, bpm: Value, grid: int) -> None:
+        self._events = perform(bpm, music)
+        first = force(self._events)
+        self.blank = heading(read_tags(as_event(first[0])[3]) if first else {})
+        self._transcriber = Transcriber(self.blank, bpm, grid)
+        self._at_this_moment = 0
+        self.count = 0
+        self.over = False
+
+    def next_score(self) -> Score:
+        transcriber = self._transcriber
+        until = transcriber.origin + _QUARTERS
+        while node := force(self._events):
+            event = as_event(node[0])
+            if transcriber.advance(event[0]):
+                self._at_this_moment = 0
+                if transcriber.start >= until or transcriber.notes >= _NOTES:
+                    return transcriber.close(transcriber.start)
+            # Those who limit a stream count notes and Scores, so rests have to make Scores.
+            if transcriber.notes >= _CROWD or transcriber.rests > 2 * transcriber.notes:
+                return transcriber.close(transcriber.start)
+            self._at_this_moment += 1
+            if self._at_this_moment > MAX_STREAM_NOTES:
+                raise _too_long(" at one moment")
+            transcriber.add(event)
+            self._events, self.count = node[1], self.count + 1
+        return self.finish()
+
+    def finish(self) -> Score:
+        self._events, self.over = NIL, True
+        return self._transcriber.close(max(self._transcriber.end, self._transcriber.start))
+
+
+def _too_long(when: str = "") -> LimitError:
+    return LimitError(
+        f"this music may be endless: it is over the limit of {MAX_STREAM_NOTES:,} events{when}",
+        "shorten it with `cut`",
+    )
+
+
+class Performance:
+    """`chance` fixes every draw, so the notes are the same however often they are asked for."""
+
+    def __init__(self, music: Music, world: World, chance: int, span: Span | None = None) -> None:
+        self._music, self._world, self._chance = music, world, chance
+        self._span = span or world.entry
+        self._begun: list[Iterator[Score]] = []  # the trial, which the first listener carries on
+
+    def _begin(self, bpm: Value, grid: int) -> _Reading:
+        with running(self._world, self._chance, self._span):
+            return _Reading(self._music, bpm, grid)
+
+    def _scores(self, reading: _Reading) -> Iterator[Score]:
+        while not reading.over:
+            try:
+                with running(self._world, self._chance, self._span):
+                    score = reading.next_score()
+            except TuttiError:
+                yield reading.finish()  # what came before the fault is still heard
+                raise
+            yield score
+
+    def _draw(self) -> Iterator[Score]:
+        try:
+            scores = self._begun.pop()
+        except IndexError:
+            scores = self._scores(self._begin(USUAL_TEMPO, HEARD_GRID))
+        yield from scores
+
+    def _try_out(self, most_notes: int, quarters: int) -> synth.Music:
+        scores = self._draw()
+        opening: list[Score] = []
+        try:
+            for score in scores:
+                opening.append(score)
+                if (most_notes := most_notes - (score.note_count or 1)) < 0:
+                    break
+        except TuttiError:
+            if sum(score.quarters for score in opening) <= quarters:
+                raise
+            return Stream(self._draw)
+        if most_notes >= 0 and (whole := sequence(opening)).seconds <= MAX_STREAM_SECONDS:
+            return _without_idle_voices(whole)
+        self._begun.append(chain(opening, scores))
+        return Stream(self._draw)
+
+    def for_playing(self) -> synth.Music:
+        """Return a Score if the piece is soon over, and else a Stream."""
+        return self._try_out(*_PLAYING_TRIAL)
+
+    def for_keeping(self) -> synth.Music:
+        """Like `for_playing`, but look further for the end, which gives a loop its period."""
+        return self._try_out(*_PHRASE_TRIAL)
+
+    def as_heard(self) -> Score:
+        return self._whole(self._begin(USUAL_TEMPO, HEARD_GRID))
+
+    def as_written(self) -> Score:
+        """Return the piece as performed at the tempo of its first event, with plain note values."""
+        reading = self._begin(USUAL_TEMPO, WRITTEN_GRID)
+        if (tempo := reading.blank.tempo) != USUAL_TEMPO:
+            reading = self._begin(exact(tempo), WRITTEN_GRID)
+        return self._whole(reading)
+
+    def _whole(self, reading: _Reading) -> Score:
+        def draw() -> Iterator[Score]:
+            for score in self._scores(reading):
+                if reading.count > MAX_STREAM_NOTES:
+                    raise _too_long()
+                yield score
+
+        return _without_idle_voices(collect(Stream(draw)))
+
+
+def _without_idle_voices(score: Score) -> Score:
+    return score._replace(voices=tuple(voice for voice in score.voices if voice.notes))

@@ -1,0 +1,138 @@
+"""Logic, comparison, types, sets and text."""
+
+from collections.abc import Callable
+
+from ....synth.errors import TuttiError
+from ....synth.limits import check_notes
+from ...errors import SourceError
+from ...source import Source
+from .. import tree
+from ..calls import boolean, call
+from ..comparison import compare, equal, is_member, make_set
+from ..compiler import Compiler
+from ..faults import wrong
+from ..kinds import LIST, SET, TYPES, as_list, has_type, type_of
+from ..layout import rewrite
+from ..lazy import List, Thunk, forced, unlinked
+from ..parser import parse
+from ..printer import check_text, show
+from ..scope import Scope
+from ..statements import Outline
+from ..values import FALSE, TRUE, Compound, Minute, Set, Value, symbol, truth
+from .registry import PRIMITIVES, native_function, primitive
+
+ORDERS = {-1: symbol("smaller"), 0: symbol("equal"), 1: symbol("larger")}
+_READABLE = ("+", "-", "/", "sec", "Hz")
+
+LIST.function = native_function("list ...", lambda items: items)
+SET.function = native_function("set ...", lambda items: make_set(unlinked(items)))
+PRIMITIVES.update(TYPES)
+PRIMITIVES["min"] = Minute(native_function("min a b", lambda a, b: b if compare(b, a) < 0 else a))
+
+
+def text(who: str, value: Value) -> str:
+    if type(value) is not str:
+        raise wrong(who, "a string", value)
+    return value
+
+
+def pair(who: str, value: Value) -> tuple[Value, Value]:
+    if type(value) is not tuple or len(value) != 2:
+        raise wrong(who, "a pair", value)
+    return value
+
+
+def _compound(sign: str, a: Value, b: Value) -> Compound:
+    left, right = (x.parts if type(x) is Compound and x.sign == sign else (x,) for x in (a, b))
+    check_notes(len(left) + len(right))
+    return Compound(sign, left + right)
+
+
+def _members(who: str, value: Value) -> list[Value]:
+    return unlinked(as_list(who, value))
+
+
+def _sieve(who: str, a: Value, b: Value, keep: bool) -> Set:
+    members, others = _members(who, a), make_set(_members(who, b))
+    return make_set([member for member in members if is_member(member, others) is keep])
+
+
+@primitive("join separator xs")
+def _join(separator: Value, items: Value) -> str:
+    gap, pieces, length = text("join", separator), [], 0
+    for item in _members("join", items):
+        pieces.append(show(item))
+        check_text(length)
+        length += len(pieces[-1]) + len(gap)
+    return gap.join(pieces)
+
+
+def _unreadable(who: str, error: SourceError) -> TuttiError:
+    where = f"line {error.span.line}, column {error.span.column} of its text"
+    return TuttiError(f"`{who}` fails at {where}: {error.message}", error.hint)
+
+
+@primitive("read s")
+def _read(written: Value) -> Value:
+    source = Source(text("read", written))
+    try:
+        lines = parse(source)
+        expressions = Outline(lines).shape({}).expressions
+    except SourceError as error:
+        raise _unreadable("read", error) from None
+    if len(lines) != 1 or len(expressions) != 1:
+        raise wrong("read", "the text of one expression", written)
+
+    def resolve(name: tree.Name) -> Thunk | None:
+        return Thunk(PRIMITIVES[name.name]) if name.name in _READABLE else None
+
+    return Compiler(resolve, placed=False).compile(expressions[0], Scope(None))([])
+
+
+@primitive("layout s")
+def _layout(written: Value) -> str:
+    try:
+        return rewrite(Source(text("layout", written)))
+    except SourceError as error:
+        raise _unreadable("layout", error) from None
+
+
+@primitive("variadic f")
+def _variadic(function: Value) -> Value:
+    def run(items: List) -> Value:
+        return call(function, items)
+
+    return native_function("variadic ...", run)
+
+
+_FUNCTIONS: dict[str, Callable[..., Value]] = {
+    "$ f x": call,
+    ", a b": lambda a, b: (a, b),
+    "not b": lambda b: truth(boolean("not", b) is FALSE),
+    "~ b": lambda b: truth(boolean("~", b) is FALSE),
+    "&& a ~b": lambda a, b: a if boolean("&&", a) is FALSE else boolean("&&", forced(b)),
+    "|| a ~b": lambda a, b: a if boolean("||", a) is TRUE else boolean("||", forced(b)),
+    "== a b": lambda a, b: truth(equal(a, b)),
+    "!= a b": lambda a, b: truth(not equal(a, b)),
+    "< a b": lambda a, b: truth(compare(a, b) < 0),
+    "<= a b": lambda a, b: truth(compare(a, b) <= 0),
+    "> a b": lambda a, b: truth(compare(a, b) > 0),
+    ">= a b": lambda a, b: truth(compare(a, b) >= 0),
+    "compare a b": lambda a, b: ORDERS[compare(a, b)],
+    "max a b": lambda a, b: b if compare(b, a) > 0 else a,
+    "| a b": lambda a, b: _compound("|", a, b),
+    "& a b": lambda a, b: _compound("&", a, b),
+    "-> a b": lambda a, b: Compound("->", (a, b)),
+    ": v T": lambda value, wanted: truth(has_type(value, wanted)),
+    "matches T v": lambda wanted, value: truth(has_type(value, wanted)),
+    "typeOf v": type_of,
+    "fst pair": lambda value: pair("fst", value)[0],
+    "snd pair": lambda value: pair("snd", value)[1],
+    "union a b": lambda a, b: make_set(_members("union", a) + _members("union", b)),
+    "intersection a b": lambda a, b: _sieve("intersection", a, b, True),
+    "difference a b": lambda a, b: _sieve("difference", a, b, False),
+    "show x": show,
+    "occurs s t": lambda part, whole: truth(text("occurs", part) in text("occurs", whole)),
+}
+for _usage, _native in _FUNCTIONS.items():
+    primitive(_usage)(_native)

@@ -1,0 +1,72 @@
+"""What the music library rests on: scores, performances, pitch names, and the ways out."""
+
+from importlib import import_module
+
+from ....synth.files import user_path
+from .. import events
+from ..arithmetic import real
+from ..context import draw_word, world
+from ..faults import wrong
+from ..kinds import as_list, as_music
+from ..lazy import List
+from ..values import Music, Term, Value, symbol
+from .general import text
+from .registry import PRIMITIVES, primitive
+
+PITCHES = {
+    f"{letter}{accidental}{octave}": Term((symbol("key"), 12 * (octave + 1) + step + change))
+    for letter, step in zip("cdefgab", (0, 2, 4, 5, 7, 9, 11), strict=True)
+    for accidental, change in (("", 0), ("s", 1), ("b", -1))
+    for octave in range(9)
+}
+PRIMITIVES.update(PITCHES)
+
+primitive("score f")(lambda recipe: Music(recipe, in_turn=False))
+primitive("inTurn f", private=True)(lambda recipe: Music(recipe, in_turn=True))
+primitive("mergeAll lists")(lambda lists: events.merged(as_list("mergeAll", lists)))
+primitive("readWhole events", private=True)(events.read_whole)
+primitive("inOrder events", private=True)(events.in_order)
+primitive("withTag tag tags", private=True)(events.with_tag)
+
+
+@primitive("perform bpm m")
+def _perform(bpm: Value, music: Value) -> List:
+    if real("perform", bpm) <= 0:
+        raise wrong("perform", "a tempo above 0", bpm)
+    return events.perform(bpm, as_music(music))
+
+
+@primitive("play m")
+def _play(value: Value) -> Music:
+    music, setting, chance = as_music(value), world(), draw_word()
+    if setting.auditioned is not None and setting.in_foreground:
+        from ..performance import Performance
+
+        setting.host.audition(Performance(music, setting, chance).for_playing())
+        setting.auditioned[:] = [music]
+    return music
+
+
+@primitive("writeMidi path m")
+def _write_midi(name: Value, music: Value) -> Value:
+    from ....synth.formats.midi import encode
+    from ..performance import Performance
+
+    path = user_path(text("writeMidi", name))
+    score = Performance(as_music(music), world(), draw_word()).as_heard()
+    world().host.write_files({path: encode(score._replace(title=score.title or path.stem))})
+    return ()
+
+
+def _notation(name: str) -> None:
+    @primitive(f"{name} m")
+    def run(music: Value) -> str:
+        from ..performance import Performance
+
+        score = Performance(as_music(music), world(), draw_word()).as_written()
+        writer = import_module(f"....synth.formats.{name}", __package__)
+        return str(writer.text(score, grand_staff=False))
+
+
+_notation("lilypond")
+_notation("musicxml")
