@@ -1,9 +1,11 @@
 """Write a Score as an ABC 2.1 tune that abcm2ps prints and abc2midi plays."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import takewhile
+from itertools import pairwise
+from math import sqrt
 from typing import NamedTuple
 
 from ..channels import MELODIC_CHANNELS, PERCUSSION_CHANNEL
@@ -18,7 +20,9 @@ from . import Options
 _UNIT = QUARTER // 2
 _ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
 _NOTEHEADS = {"x": "^", "circle-x": "_"}  # on a drum staff, accidentals choose the notehead
-_BARS_A_LINE = 4
+_SCALE = 0.75
+_LINE_WIDTH = 620  # in points, as are the next
+_QUARTER_WIDTH, _NARROWEST, _SIGN_WIDTH, _BAR_LINE_WIDTH = 34, 17, 8, 12
 
 
 class _Voice(NamedTuple):
@@ -30,7 +34,7 @@ class _Voice(NamedTuple):
 
 def encode(score: Score, options: Options | None = None) -> bytes:
     # abc2midi cannot play a tuplet inside another, and programs disagree about octave clefs.
-    heading, parts = lay_out(score, Conventions(simple=True))
+    heading, parts = sheet = lay_out(score, Conventions(simple=True))
     voices: list[_Voice] = []
     groups = []
     for part in parts:
@@ -41,6 +45,7 @@ def encode(score: Score, options: Options | None = None) -> bytes:
             staves.append(f"({labels})" if len(added) > 1 else labels)
             voices += added
         groups.append(f"{{{' | '.join(staves)}}}" if len(staves) > 1 else staves[0])
+    scale, line_ends = _page(parts, heading.key)
     lines = [
         "%abc-2.1",
         "X:1",
@@ -48,9 +53,9 @@ def encode(score: Score, options: Options | None = None) -> bytes:
         "M:{}/{}".format(*heading.metre),
         "L:1/8",
         f"Q:{'3/8' if heading.dotted_beat else '1/4'}={heading.beats_a_minute}",
-        "%%score " + " ".join(groups),
+        "%%score " + ("[{}]" if sheet.bracketed else "{}").format(" ".join(groups)),
         "%%measurenb 0",
-        "I:linebreak $",  # there are none, so whatever prints the tune breaks its lines
+        f"%%scale {scale:.2f}",
         *map(_drum_map, sorted({pitch for part in parts for pitch in part.drums})),
         *map(_declaration, voices),
         f"K:{_key(heading.key)}",
@@ -61,7 +66,7 @@ def encode(score: Score, options: Options | None = None) -> bytes:
             lines += ["%%voicemap kit", "K:none"]
         else:
             lines.append(f"%%MIDI program {voice.part.program}")
-        lines += _music(voice, heading)
+        lines += _music(voice, heading, line_ends)
     return "\n".join([*lines, ""]).encode()
 
 
@@ -72,8 +77,9 @@ def _text(words: str) -> str:
 
 
 def _name(words: str) -> str:
-    """Quote a voice's name. No escape for a quotation mark suits both programs, so it is curled."""
-    return '"' + _text(re.sub(r'(?<!\S)"', "\u201c", words).replace('"', "\u201d")) + '"'
+    """Quote a voice's name. It can escape neither `"` nor `\\n`, so these get look-alikes."""
+    words = re.sub(r'(?<!\S)"', "\u201c", words).replace('"', "\u201d").replace("\\n", "\u2216n")
+    return f'"{_text(words)}"'
 
 
 def _key(key: Key) -> str:
@@ -125,7 +131,36 @@ def _letter(step: int) -> str:
     return place.letter + "," * (4 - place.octave)
 
 
-def _music(voice: _Voice, heading: Heading) -> Iterator[str]:
+def _bar_widths(parts: list[Part]) -> Iterator[int]:
+    for bars in zip(*(staff.bars for part in parts for staff in part.staves), strict=True):
+        signs: Counter[int] = Counter()  # by place in the bar
+        for slot, heads, *_ in (entry for bar in bars for voice in bar.values() for entry in voice):
+            signs[slot.start] = max(signs[slot.start], sum(note.accidental for note in heads))
+        last = bars[0][0][-1].slot
+        gaps = (b - a for a, b in pairwise([*sorted(signs), last.start + last.length]))
+        notes = sum(max(_NARROWEST, round(_QUARTER_WIDTH * sqrt(gap / QUARTER))) for gap in gaps)
+        yield max(notes, _QUARTER_WIDTH) + _SIGN_WIDTH * signs.total() + _BAR_LINE_WIDTH
+
+
+def _page(parts: list[Part], key: Key) -> tuple[float, set[int]]:
+    """Return the scale at which the widest bar fits a line, and the bars that end a line.
+
+    In ABC a line of the file is a line of the page, and abcm2ps fails on one that is too full.
+    """
+    widths = list(_bar_widths(parts))
+    widths[0] += _SIGN_WIDTH * max(len(part.name) for part in parts)
+    margin = _SIGN_WIDTH * (abs(key.sharps) + max(len(part.short_name) for part in parts))
+    line = max(_LINE_WIDTH, margin + max(widths))
+    ends, used = set(), margin
+    for number, width in enumerate(widths):
+        if used + width > line:
+            ends.add(number - 1)
+            used = margin
+        used += width
+    return max(0.1, _SCALE * _LINE_WIDTH / line), ends
+
+
+def _music(voice: _Voice, heading: Heading, line_ends: set[int]) -> Iterator[str]:
     line = ""
     clefs = voice.staff.clefs
     for number, bar in enumerate(voice.staff.bars):
@@ -137,7 +172,7 @@ def _music(voice: _Voice, heading: Heading) -> Iterator[str]:
         else:
             line += "".join(f"x{length} " for length in _silence(heading.bar_length(number)))
         line += "| "
-        if number % _BARS_A_LINE == _BARS_A_LINE - 1 and number + 1 < len(clefs):
+        if number in line_ends:
             yield line.rstrip()
             line = ""
     yield line.rstrip() + "]"
@@ -183,16 +218,21 @@ class _Pitches:
         return sign + _letter(note.step)
 
 
+def _tuplet(entries: list[Entry]) -> str:
+    """Return the sign for the tuplet that these entries start with."""
+    actual, normal, _ = entries[0].slot.tuplets[0]
+    count = next(index for index, entry in enumerate(entries, 1) if entry.slot.closes)
+    even = all(len(e.heads) < 2 and e.slot.length == entries[0].slot.length for e in entries[:3])
+    return "(3" if even and (actual, normal, count) == (3, 2, 3) else f"({actual}:{normal}:{count}"
+
+
 def _entries(entries: list[Entry], pitches: _Pitches) -> Iterator[str]:
     for index, (slot, heads, _, tied_on, marks, hidden) in enumerate(entries):
         if not slot.value:
             yield f"z{_length(slot.length)} " if is_value(slot.length) else "Z "
             continue
-        for actual, normal, _ in slot.opened:
-            count = 1 + len([*takewhile(lambda entry: not entry.slot.closes, entries[index:])])
-            lengths = {entry.slot.length for entry in entries[index : index + count]}
-            triplet = (actual, normal, count, len(lengths)) == (3, 2, 3, 1)
-            yield "(3" if triplet else f"({actual}:{normal}:{count}"
+        if slot.opens:
+            yield _tuplet(entries[index:])
         notes = "".join(pitches.write(note) for note in heads) or "zx"[hidden]
         yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
         yield "L" * marks.accent + "." * marks.staccato

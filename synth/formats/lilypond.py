@@ -25,14 +25,14 @@ def encode(score: Score, options: Options | None = None) -> bytes:
 
 def text(score: Score, *, grand_staff: bool = True) -> str:
     """Return the source. Without `grand_staff` it keeps to the literal conventions."""
-    heading, parts = lay_out(score, Conventions(literal=not grand_staff))
+    heading, parts = sheet = lay_out(score, Conventions(literal=not grand_staff))
     lines = [r'\version "2.24.0"', "", r"\header {"]
     if heading.title:
         lines.append(f"  title = {_string(heading.title)}")
     lines += ["  tagline = ##f", "}", ""]
     if drums := sorted({pitch for part in parts for pitch in part.drums}):
         lines += _drum_kit(drums)
-    lines += [r"\score {", "  <<"]
+    lines += [r"\score {", r"  \new ChoirStaff <<" if sheet.bracketed else "  <<"]
     for part in parts:
         lines += _indented(_part(part, heading, part is parts[0], grand_staff), 2)
     longest = max(len(part.name) for part in parts)

@@ -38,10 +38,14 @@ def document(sheet: Sheet) -> str:
     if sheet.heading.title:
         lines.append(_tag("work", _tag("work-title", escape(sheet.heading.title, quote=False))))
     lines += [_tag("identification", _tag("encoding", _tag("software", "tutti"))), "<part-list>"]
+    if sheet.bracketed:
+        lines.append("  " + _tag("part-group", _tag("group-symbol", "bracket"), type="start"))
     channels = cycle(channel for channel in range(16) if channel != PERCUSSION_CHANNEL)
     for number, part in enumerate(sheet.parts, 1):
         channel = PERCUSSION_CHANNEL if part.program == PERCUSSION else next(channels)
         lines += _score_part(part, f"P{number}", channel)
+    if sheet.bracketed:
+        lines.append("  " + _tag("part-group", type="stop"))
     lines.append("</part-list>")
     for number, part in enumerate(sheet.parts, 1):
         measures = _Measures(part, f"P{number}", sheet.heading, with_tempo=number == 1)
@@ -225,6 +229,8 @@ def _brackets(slot: Slot) -> Iterator[str]:
         ratio = _tag("tuplet-actual", _tag("tuplet-number", actual) + value)
         ratio += _tag("tuplet-normal", _tag("tuplet-number", normal) + value)
         shown = {} if normal.bit_count() == 1 else {"show-number": "both"}
+        if number > 1:
+            shown |= {"bracket": "yes", "placement": "above"}
         yield _tag("tuplet", ratio, type="start", number=number, **shown)
     for number in range(depth, depth - slot.closes, -1):
         yield _tag("tuplet", type="stop", number=number)

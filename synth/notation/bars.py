@@ -60,7 +60,7 @@ class Barring:
             spans.append(Span(time, length, None))
         for which, slot in self._rhythms.write(tuple(spans)):
             if which is None:
-                yield Entry(slot, hidden=voice >= _VOICES_WITH_RESTS and not slot.tuplets)
+                yield Entry(slot, hidden=voice >= _VOICES_WITH_RESTS)
                 continue
             chord, heads, marks = chords[which]
             tied_from = origin + slot.start > chord.start

@@ -39,7 +39,7 @@ def one_line(text: str) -> str:
 
 def short_name(name: str) -> str:
     """Shorten a part's name for the margin: `Violin II` is `Vln. II`, `Soprano` is `Sop.`."""
-    words = name.split()
+    words = re.findall(r"\w+", name) or [name]
     number = words.pop() if len(words) > 1 and re.fullmatch(r"[IVX]{1,4}|\d\d?", words[-1]) else ""
     if len(words) > 1:
         short = "".join(f"{word[0]}." for word in words[:3])

@@ -1,9 +1,9 @@
 """Move times that were played, not counted, to the simplest grid that is true to each beat."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Container
-from itertools import pairwise
+from collections.abc import Callable, Container
+from itertools import groupby, pairwise
 from math import gcd
 
 from .sheet import Heading
@@ -119,4 +119,19 @@ def rounded(tones: list[Tone], heading: Heading, bars: Container[int] | None = N
             held = tone._replace(start=start, end=start + end - tone.start)
             end = grid.end(_meant_end(held, starts), start)
         moved.append(tone._replace(start=start, end=end))
-    return moved
+    return _released_together(moved, set(starts), is_loose)
+
+
+def _released_together(
+    tones: list[Tone], starts: set[int], is_loose: Callable[[int], bool]
+) -> list[Tone]:
+    """Hold a note that is let go a little before the rest of its chord."""
+    result = []
+    for start, group in groupby(tones, lambda tone: tone.start):
+        chord = list(group)
+        ends = sorted(tone.end for tone in chord)
+        for tone in chord:
+            near = ends[bisect_right(ends, start + (tone.end - start) * 3 // 2) - 1]
+            early = near > tone.end and tone.end not in starts and is_loose(tone.end)
+            result.append(tone._replace(end=near) if early else tone)
+    return result

@@ -144,6 +144,11 @@ class Sheet(NamedTuple):
     heading: Heading
     parts: list[Part]
 
+    @property
+    def bracketed(self) -> bool:
+        """Whether a bracket joins the staves, as in music for a choir or a quartet."""
+        return len(self.parts) > 1 and all(len(part.staves) == 1 for part in self.parts)
+
 
 def flags(value: int) -> int:
     """Return the number of flags or beams on a note of this value."""
