@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import RATE
+from .repairs import mended
 from .soundfont import DRUM_BANK, Generator, Route, Sample, SoundFont, Zone
 from .waves import Region, lay_out
 
@@ -89,7 +90,7 @@ class Library:
     """A font's patches and waves, each made when it is first played."""
 
     def __init__(self, font: SoundFont) -> None:
-        self._font = font
+        self._font = mended(font)
         self._waves: dict[Region, NDArray[np.int64]] = {}
         self._wave_bytes = 0
         self.patches = lru_cache(maxsize=8192)(self._patches)

@@ -59,6 +59,7 @@ class Generator(IntEnum):
 class Sample(NamedTuple):
     """A recording; its places count frames from the start of the font's sample data."""
 
+    name: bytes
     start: int
     end: int
     loop_start: int
@@ -99,6 +100,7 @@ class Zone(NamedTuple):
 
 
 class SoundFont(NamedTuple):
+    name: bytes
     presets: dict[tuple[int, int], list[Zone]]  # by bank and program
     instruments: list[list[Zone]]
     samples: list[Sample]
@@ -222,7 +224,10 @@ def _zones(
 
 def _assemble(sections: dict[bytes, memoryview]) -> SoundFont:
     data = sections.get(b"smpl", memoryview(b""))
-    samples = [Sample(*record) for record in _table(sections, b"shdr", "<20x5IBb2xH")[:-1]]
+    samples = [
+        Sample(name.partition(b"\0")[0], *numbers)
+        for name, *numbers in _table(sections, b"shdr", "<20s5IBb2xH")[:-1]
+    ]
     if any(sample.kind & _COMPRESSED for sample in samples):
         raise _DamageError("its samples are compressed (.sf3), and only .sf2 is read")
     samples = [s._replace(start=0, end=0) if s.kind & _IN_ROM else s for s in samples]
@@ -236,4 +241,5 @@ def _assemble(sections: dict[bytes, memoryview]) -> SoundFont:
     presets = {(h[1], h[0]): preset for h, preset in zip(headers, zones, strict=False) if preset}
     if not presets:
         raise _DamageError("it has no instruments")
-    return SoundFont(presets, instruments, samples, data)
+    name = bytes(sections.get(b"INAM", b"")[:256]).partition(b"\0")[0]
+    return SoundFont(name, presets, instruments, samples, data)

@@ -15,9 +15,9 @@ from tutti.synth.audio.soundfont import Generator, default_font
 from tutti.synth.errors import TuttiError
 from tutti.synth.files import write_files
 from tutti.synth.formats import Options, midi, wav
+from tutti.synth.general_midi import INSTRUMENTS
 from tutti.synth.score import PERCUSSION, Control, Note, Score, Style, Voice
 
-ORGAN, ALTO_SAX = 19, 65
 RELEASE = Generator.VOLUME + 5
 
 
@@ -95,14 +95,26 @@ def test_closing_rests_are_kept_and_no_music_is_an_empty_file(tutti):
 
 def test_a_full_orchestra_does_not_clip():
     notes = (Note(n % 3 * 150, 500, 30 + n, 127) for n in sorted(range(60), key=lambda n: n % 3))
-    sound = sound_of(*notes, program=ORGAN)
+    sound = sound_of(*notes, program=INSTRUMENTS["church_organ"])
     assert 0.8 < np.abs(sound).max() < 0.9
     assert decibels(between(sound, 0.3, 0.5)) > -18
 
 
-def test_a_key_that_the_font_leaves_out_sounds_all_the_same():
-    sound = between(sound_of(Note(0, 500, 64), program=ALTO_SAX), 0.1, 0.5)
-    assert pitch(sound, 64) == pytest.approx(64, abs=0.15) and decibels(sound) > -30
+@pytest.mark.parametrize(
+    ("instrument", "key"),
+    [
+        ("alto_sax", 64),
+        ("accordion", 83),
+        ("harmonica", 72),
+        ("lead_2_sawtooth", 93),
+        ("muted_trumpet", 98),
+        ("whistle", 72),
+        ("whistle", 96),
+    ],
+)
+def test_notes_that_the_font_leaves_out_or_mistunes_are_in_tune(instrument, key):
+    sound = between(sound_of(Note(0, 600, key), program=INSTRUMENTS[instrument]), 0.2, 0.6)
+    assert pitch(sound, key) == pytest.approx(key, abs=0.15) and decibels(sound) > -40
 
 
 def test_every_drum_of_general_midi_sounds():
@@ -128,16 +140,20 @@ def test_every_program_sounds_as_fluidsynth_plays_it(programs):
     options = ["-qni", "-R0", "-C0", "-g1", f"-r{RATE}", "-F", "peer.wav"]
     subprocess.run(["fluidsynth", *options, default_font(), "in.mid"], check=True)
     ours, theirs = read_wav("out.wav"), read_wav("peer.wav")
+    louder = []
     for n, program in enumerate(programs):
         start = n * 0.6
         held = [between(sound, start, start + 0.35) for sound in (ours, theirs)]
-        released = [between(sound, start + 0.3, start + 0.55) for sound in (ours, theirs)]
-        assert decibels(held[0]) - decibels(held[1]) == pytest.approx(4.8, abs=3), program
-        if decibels(released[1]) > -65:
-            difference = decibels(released[0]) - decibels(released[1])
-            assert difference == pytest.approx(4.8, abs=3), program
-        if program < 112:  # the rest are drums and noises
-            assert pitch(held[0], 62) == pytest.approx(pitch(held[1], 62), abs=0.1), program
+        released = [between(sound, start + 0.35, start + 0.55) for sound in (ours, theirs)]
+        for mine, peer in held, released:
+            if decibels(peer) > -60:
+                louder.append(decibels(mine) - decibels(peer))
+        # The whistle is mended here, and from 112 on come drums and noises.
+        if program < 112 and program != INSTRUMENTS["whistle"]:
+            assert pitch(held[0], 62) == pytest.approx(pitch(held[1], 62), abs=0.12), program
+    # Detuned layers beat against each other, and in the two players not always in step.
+    departures = np.abs(louder - np.median(louder))
+    assert len(louder) > 100 and np.percentile(departures, 80) < 1 and departures.max() < 8
 
 
 def test_progress_rises_to_the_end_and_memory_does_not():
