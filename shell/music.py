@@ -89,7 +89,7 @@ def _script_music(shell: Shell, program: Program, seconds: Fraction | None) -> S
     player = OfflinePlayer(seconds)
     host = shell.host
     other = Shell(shell.console, lambda: player, host.reader, soundfont=shell.soundfont)
-    other.host.seeds.origin = host.random.getrandbits(48) if shell.records else host.seeds.origin
+    other.host.seeds.origin = int(host.recall(lambda: str(host.seeds.origin)))
     other.host.replaying, other.loading = host.replaying, list(shell.loading)
     run_whole_script(other, program)
     return player.score()

@@ -69,7 +69,9 @@ def locate(name: str, host: ShellHost) -> Path:
     raise TuttiError(f"cannot read {quote(name, 200)}: there is no such file", hint)
 
 
-def open_program(name: str, host: ShellHost, language: str | None = None) -> Program:
+def open_program(
+    name: str, host: ShellHost, language: str | None = None, home: str = DEFAULT_HOME
+) -> Program:
     """Read a file, a bundled score, or `-`. Its kind is from the ending, `language` or the text."""
     if name == "-":
         name, path = STDIN, None
@@ -84,21 +86,21 @@ def open_program(name: str, host: ShellHost, language: str | None = None) -> Pro
     if data.startswith((b"MThd", b"RIFF")) and b"\0" in data[:12]:
         kind = MIDI
     program = Program(kind, name, path, data)
-    return program if kind else program._replace(kind=_kind_of(program.source(), host))
+    return program if kind else program._replace(kind=_kind_of(program.source(), home, host))
 
 
-def _kind_of(source: Source, host: ShellHost) -> str:
+def _kind_of(source: Source, home: str, host: ShellHost) -> str:
     if script.HEADER.match(source.text) or source.code.lstrip().startswith(":"):
         return SCRIPT
     with host.apart():
-        choice = choose(source, DEFAULT_HOME, host.workspace)
-        if choice.claimed or not syntax_error(DEFAULT_HOME, source, host.workspace):
+        choice = choose(source, home, host.workspace)
+        if choice.claimed or not syntax_error(home, source, host.workspace):
             return str(choice.language)
-        others = readers(source, DEFAULT_HOME, host.workspace)
+        others = readers(source, home, host.workspace)
     if len(others) > 1:
         titles = " and as ".join(LANGUAGES[name].title for name in others)
         hint = "name the language with `--lang`, or with the file's ending"
         raise TuttiError(f"{quote(source.name, 200)} reads as {titles}", hint)
     if not others and script.COMMAND_LINE.search(source.code):
         return SCRIPT
-    return others[0] if others else choice.suitor or DEFAULT_HOME
+    return others[0] if others else choice.suitor or home

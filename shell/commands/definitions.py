@@ -19,11 +19,13 @@ if TYPE_CHECKING:
 
 def _load(call: Call, name: str) -> None:
     shell = call.shell
-    program = open_program(name, shell.host)
-    if not shell.loading:
-        shell.last_loaded = name
+    program = open_program(name, shell.host, home=shell.home)
+    shell.last_loaded = name
     if program.kind == SCRIPT:
-        load_script(shell, program)
+        try:
+            load_script(shell, program)
+        finally:
+            shell.last_loaded = name  # rather than a file that the script has loaded
         return
     with shell.transaction(load_entry(name, call.entry.memory)):
         if program.kind == MIDI:

@@ -46,9 +46,16 @@ def shell(options: Namespace, console: Console) -> int:
 
 def _run_pipe(shell: Shell, loads: list[Entry], lines: PipedLines) -> int:
     failures = 0
-    with watch_in_background(shell), suppress(Quit):
+    with watch_in_background(shell):
         for entry in chain(loads, _arrivals(shell, lines)):
-            failures += not shell.attempt(partial(shell.run, entry))
+            try:
+                failures += not shell.attempt(partial(shell.run, entry))
+            except Quit:
+                if (
+                    entry.source.code.strip() == ":quit"
+                ):  # a program's own end lets its music finish
+                    shell.band.stop()
+                break
     if shell.band.hired:
         failures += not shell.attempt(shell.band.hired.finish)
     return ERROR if failures else DONE
