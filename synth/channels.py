@@ -11,6 +11,9 @@ MELODIC_CHANNELS = 15
 PAN, SUSTAIN, ALL_NOTES_OFF = 10, 64, 123
 BEND_CENTRE = 8192
 BEND_STEPS = 4096  # to a semitone, at General MIDI's range of two
+# Unisons that overlap without end would owe enough note-offs to flood a port. Beyond this many,
+# those go just before the next strike, where they cut nothing that is heard.
+_MOST_OWED = 64
 # What a controller goes back to when its channel changes hands. The others go back to 0.
 _RESTING = {7: 100, PAN: 64, 11: 127, 91: 40, 100: 127, 101: 127, BEND: BEND_CENTRE}
 
@@ -121,6 +124,9 @@ class Channels:
         held = channel.held.get(note.pitch)
         if held is None:
             held = channel.held[note.pitch] = _Held(end)
+        elif (owed := held.struck - held.sounding) >= _MOST_OWED:
+            messages += [(NOTE_OFF | channel.number, note.pitch, 0)] * owed
+            held.struck -= owed
         held.struck += 1
         held.sounding += 1
         self._clock += 1
@@ -192,6 +198,10 @@ class Channels:
             if idle := [c for c in in_use if not c.held]:
                 return min(idle, key=lambda c: c.last_used)
         if not kin:
+            # A loop may join while one program fills the channels. Its notes outlast the change.
+            programs = [c.program for c in in_use]
+            if spare := [c for c in in_use if programs.count(c.program) > 1]:
+                return min(spare, key=lambda c: c.last_used)
             raise too_many_programs()
         # Unisons that end together lose nothing by sharing, and the part stays on one channel.
         first = kin[0]
@@ -206,9 +216,9 @@ class Channels:
         # A new owner says its program again: the synth may have been changed by hand meanwhile.
         if program != PERCUSSION and (channel.program != program or channel.owner is None):
             messages.append((PROGRAM_CHANGE | channel.number, program))
-        channel.program = program
-        if not channel.held or channel.owner is None:
+        if not channel.held or channel.owner is None or channel.program != program:
             channel.owner = part
+        channel.program = program
         home = self._homes.get(part)
         if home is None or home.program != program or home.owner != part:
             self._homes[part] = channel

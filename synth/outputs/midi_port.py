@@ -13,6 +13,7 @@ from ..errors import TuttiError, quote, suggest
 
 CLIENT = "tutti"
 _SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
+_LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
 _INPUT_QUEUE = 65536
 # ALSA adds `20:0` to a name and Windows an index; both change when devices are plugged in.
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
@@ -156,6 +157,7 @@ class MidiPort:
 
     def __init__(self, name: str | None, system: int) -> None:
         self._name = name
+        self._last_due = 0.0
         with _opening(name or "virtual", system) as self._client:
             if name is None:
                 self._client.open_virtual_port("out")
@@ -166,6 +168,7 @@ class MidiPort:
         self._server = _jack_server() if system == _rtmidi().API_UNIX_JACK else None
 
     def send(self, message: Message, due: float) -> None:
+        self._last_due = due
         try:
             self._client.send_message(message)
         except self._failure:
@@ -185,4 +188,5 @@ class MidiPort:
             return False
 
     def close(self) -> None:
+        time.sleep(max(0.0, self._last_due + _LINGER_SECONDS - time.perf_counter()))
         close_client(self._client)

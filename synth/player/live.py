@@ -185,6 +185,11 @@ class LivePlayer(Planner):
     def _opening(self, stream: Stream) -> Score | None:
         return opening_of(stream)
 
+    def _issue(self, cue: Cue, reels: Mapping[int, Reel] = {}) -> None:
+        super()._issue(cue, reels)
+        if self._link:
+            self._link.flush()
+
     def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
         if reels and self._supervisor.failure:
             raise self._supervisor.failure
@@ -214,7 +219,6 @@ class LivePlayer(Planner):
             ahead = SCORE_SECONDS_AHEAD if is_score else STREAM_SECONDS_AHEAD
             feeders[number] = Feeder(pages, reached, ahead, _sender(link, number))
         link.send(cue, *feeds)
-        link.flush()
         self._feeders |= feeders
         for number, feeder in feeders.items():
             if reels[number].loop is not None or cue.cut or not self._phrases:

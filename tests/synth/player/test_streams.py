@@ -10,7 +10,7 @@ import pytest
 from tests.support.jack import wait_for
 from tutti.synth.errors import TuttiError
 from tutti.synth.player.live import LivePlayer
-from tutti.synth.score import Note, Score, Stream, Voice
+from tutti.synth.score import PERCUSSION, Note, Score, Stream, Voice
 
 
 def beat(pitch, duration=1, tempo=3000):
@@ -132,3 +132,32 @@ def test_absurd_music_is_refused_and_the_player_lives(player, probe, said, music
     probe.wait_for_notes(1, 64)
     probe.wait_for_silence()
     assert not any("player" in notice for notice in said)
+
+
+def test_endless_vitry_music_loops_and_swaps_on_the_bar(session, probe):
+    session.run(":clock out\n:tempo 900\n:vitry\nx = forever c4\n:loop x")
+    probe.wait_for_notes(2)
+    session.run(":vitry x = forever e4")
+    probe.wait_for_notes(2, 64)
+    assert min(beat for beat, pitch in probe.beats if pitch == 64) % 4 == 0
+    assert probe.pitches == sorted(probe.pitches)
+
+
+def test_a_loop_finds_a_channel_while_one_program_holds_them_all(player, probe, said):
+    pads = tuple(Voice("pad", 0, (Note(0, 9000, 40 + index),)) for index in range(15))
+    player.loop({"pads": Score(pads, 9000, tempo=Fraction(3000))})
+    player.loop({"flute": Score((Voice("flute", 73, (Note(0, 1, 80),)),), 1)})
+    probe.wait_for_notes(3, 80)
+    assert {onset.program for onset in probe.onsets if onset.pitch == 80} == {73}
+    assert (len(probe.hanging - {(c, 80) for c in range(16)}), said) == (15, [])
+    player.stop()
+    probe.wait_for_silence()
+
+
+def test_drums_that_always_overlap_do_not_hoard_their_note_offs(player, probe):
+    roll = Voice("drums", PERCUSSION, (Note(0, 2, 38),))
+    player.loop({"roll": Score((roll,), 1, 10, Fraction(3000))})
+    probe.wait_for_notes(300)
+    assert len(probe.onsets) - len(probe.notes) < 70
+    player.stop()
+    probe.wait_for_silence()

@@ -218,11 +218,9 @@ def test_an_endless_phrase_needs_seconds():
 @st.composite
 def scores(draw):
     length = draw(st.integers(2, 9))
-    note = st.builds(Note, st.integers(0, length - 1), st.integers(1, 12), st.integers(60, 64))
-    notes = sorted(draw(st.lists(note, min_size=1, max_size=5))) * draw(
-        st.sampled_from([1, 1, 1, 30])
-    )
-    voice = Voice("line", draw(st.integers(0, 2)), tuple(sorted(notes)))
+    note = st.tuples(st.integers(0, length - 1), st.integers(1, 12), st.integers(60, 64))
+    notes = draw(st.lists(note, min_size=1, max_size=5)) * draw(st.sampled_from([1, 1, 1, 30]))
+    voice = Voice("line", draw(st.integers(0, 2)), tuple(Note(*note) for note in sorted(notes)))
     return Score((voice,), length, draw(st.integers(1, 4)), Fraction(draw(st.integers(40, 200))))
 
 
