@@ -12,7 +12,7 @@ from . import RATE, SPAN
 from .waves import Curve, Signal
 
 MEMORY = 4  # the last two frames in, and the last two out
-_RUN = 32
+_RUN = 16
 _RUNS = SPAN // _RUN
 
 

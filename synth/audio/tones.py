@@ -13,7 +13,7 @@ from .patches import LOWEST_HERTZ, Patch, Shape
 from .waves import FULL_SCALE, MAX_SPEED, SPAN_FRAMES, Curve, Signal, resample
 
 _LOUDNESS = 2 / FULL_SCALE
-_INAUDIBLE = 1e-4
+_INAUDIBLE = 4e-4  # a level at which a tone peaks at -66 dB at most
 _HIGHEST_CUTOFF = 0.45 * RATE
 
 
@@ -85,7 +85,8 @@ def mix(tones: Sequence[Tone], first_span: int, spans: int) -> Signal:
 
     fall = _between((held - shape.decay_start) / shape.decay, 0, shape.drop)
     level = shape.gain * 10 ** (-5 * (fall + released / shape.release))
-    level = np.maximum(level * _between(1 - (edges - cut) / fade, 0, 1) - _INAUDIBLE, 0)
+    level *= _between(1 - (edges - cut) / fade, 0, 1)
+    level[level < _INAUDIBLE] = 0
     ran_out = (shape.loop_start == shape.end) & (
         reached[:, -1:] >= shape.end + SPAN * speeds[:, -1:]
     )

@@ -14,6 +14,7 @@ Curve = NDArray[np.float64]  # a row for each tone, with one column or one for e
 MAX_SPEED = 64  # frames of a recording to one frame of output
 FULL_SCALE = 32768
 SPAN_FRAMES = np.arange(SPAN, dtype=np.float32)
+_CACHED_SPANS = 192  # as many as can be worked on within the processor's cache
 _FADE = 64  # frames; some recordings stop short of silence
 
 
@@ -45,6 +46,17 @@ def lay_out(data: memoryview, region: Region) -> NDArray[np.int64]:
 
 def resample(waves: Sequence[NDArray[np.int64]], positions: Curve, speeds: Curve) -> Signal:
     """Read a span from each position at its speed, by cubic (Catmull-Rom) interpolation."""
+    signal = np.empty((*positions.shape, SPAN), np.float32)
+    rows = max(1, _CACHED_SPANS // positions.shape[1])
+    for first in range(0, len(waves), rows):
+        some = slice(first, first + rows)
+        _interpolate(waves[some], positions[some], speeds[some], signal[some])
+    return signal
+
+
+def _interpolate(
+    waves: Sequence[NDArray[np.int64]], positions: Curve, speeds: Curve, signal: Signal
+) -> None:
     whole = np.floor(positions)
     between: Signal = speeds.astype(np.float32)[..., None] * SPAN_FRAMES
     between += (positions - whole).astype(np.float32)[..., None]
@@ -72,5 +84,4 @@ def resample(waves: Sequence[NDArray[np.int64]], positions: Curve, speeds: Curve
     beyond *= 0.5
     beyond += after
     beyond *= between
-    signal: Signal = np.add(beyond, here, out=beyond)
-    return signal
+    np.add(beyond, here, out=signal)

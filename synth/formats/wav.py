@@ -23,7 +23,7 @@ _FRAME_BYTES = 4
 _MAX_SECONDS = 6 * 3600  # sizes in the header have 32 bits
 _MAX_TAIL = 10 * RATE
 _LAST_FADE = RATE // 20
-_BLOCK = 24  # spans; longer blocks no longer fit the processor's cache
+_BLOCK = 40  # spans; enough for numpy's cost per call not to count
 
 
 def encode(score: Score, options: Options) -> Iterator[bytes]:

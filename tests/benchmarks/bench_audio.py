@@ -54,7 +54,7 @@ def live():
 
 
 def main():
-    for piece in SCORES / "minuet.mtf", SCORES / "round.mtf", WALTZ:
+    for piece in SCORES / "minuet.mtf", SCORES / "ode.mtf", WALTZ:
         if piece.exists():
             render(piece)
     if sys.platform == "linux" and shutil.which("jackd"):

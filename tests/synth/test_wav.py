@@ -70,7 +70,7 @@ def test_the_last_release_is_kept_and_ends_in_silence():
     sound = sound_of(Note(0, 500, 69), font=sine_font({RELEASE: 2400}))  # 25 dB a second
     fall = decibels(between(sound, 0.2, 0.3)) - decibels(between(sound, 1.45, 1.55))
     assert fall == pytest.approx(25, abs=0.5)
-    assert decibels(between(sound, 2.9, 3)) > -100 and len(sound) < 4 * RATE
+    assert decibels(between(sound, 2.4, 2.5)) > -80 and len(sound) < 4 * RATE
     assert not sound[-100:].any()
 
 
