@@ -59,7 +59,7 @@ class TuneGrammar(Grammar):
             return f"{quote(token.text)} is reserved, and cannot be a name"
         if token.type in _LOOSE_FORMS and "INT" in expected:
             return f"put parentheses around the whole {quote(token.text)}"
-        if "INT" in expected or "+" not in expected:
+        if "OR" not in expected:  # the rest is for what follows a whole value
             return None
         if token.type == "NOTE" and previous.isidentifier():
             return f"a call with a note needs two pairs of parentheses: `{previous}({token.text})`"
