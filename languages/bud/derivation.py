@@ -61,9 +61,9 @@ class Derivation:
         check_notes((self._length + growth) * self.multiplicity)
         check_instances(self._instances + applications * self.multiplicity)
 
-    def spend(self, instances: int) -> None:
-        """Count rules that were drawn one by one, but will be applied as one."""
-        self._instances += instances
+    def spend(self) -> None:
+        """Count a rule that is drawn now, and will be applied as one with others."""
+        self._instances += self.multiplicity
         check_instances(self._instances)
 
     def weigh(self, bits: int, atoms: int) -> None:

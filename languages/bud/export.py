@@ -35,10 +35,10 @@ def write(host: Host, score: Score, stem: str, *, numbered: bool) -> None:
     # When the entry is replayed its own files are there, so it must not look again.
     suffix = host.recall(free_suffix)
     midi, abc, postscript = (Path(f"{stem}{suffix}{ending}") for ending in _ENDINGS)
-    text = "".join(f"{line}\n" for line in _abc(fit(score)))
-    host.write_files({midi: writer_for(midi)(score, Options()), abc: text.encode()}, replace=False)
+    text = "".join(f"{line}\n" for line in _abc(fit(score))).encode()
+    host.write_files({midi: writer_for(midi)(score, Options()), abc: text}, replace=False)
     try:
-        host.write_files({postscript: _engraved(text)}, replace=False)
+        host.write_files({postscript: _engraved(score, abc)}, replace=False)
     except TuttiError as error:
         host.warn(TuttiError(f"{quote(postscript, 200)} is not written: {error.message}"))
 
@@ -69,21 +69,23 @@ def _abc_notes(voice: Voice, length: int) -> Iterator[str]:
         yield f"z{length - time}"
 
 
-def _engraved(abc: str) -> Iterator[bytes]:
+def _engraved(score: Score, abc_path: Path) -> Iterator[bytes]:
     """Yield the PostScript. Nothing runs unless the file is really written."""
     program = shutil.which(_ENGRAVER)
     if program is None:
         raise TuttiError(f"{quote(_ENGRAVER)} is not installed")
+    # Bud's own ABC has no ties, and without them a note of five atoms is drawn as another length.
+    abc = writer_for(abc_path)(score, Options())
     try:
         done = subprocess.run(
             [program, "-q", "-O", "-", "-"],
-            input=abc.encode(),
+            input=abc if isinstance(abc, bytes) else b"".join(abc),
             capture_output=True,
             timeout=_ENGRAVING_SECONDS,
         )
     except subprocess.TimeoutExpired:
         raise TuttiError(f"{quote(_ENGRAVER)} took over {_ENGRAVING_SECONDS} seconds") from None
-    # Its exit status is 1 even for a length that it can only draw roughly.
+    # Its exit status is 1 even for a line that is merely crowded.
     if done.returncode < 0 or not done.stdout.startswith(b"%!PS"):
         raise TuttiError(f"{quote(_ENGRAVER)} could not engrave this music")
     yield done.stdout

@@ -7,6 +7,7 @@ nothing are skipped, and runs of steps that only shift degrees are applied as on
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from math import isqrt
 from random import Random
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from .derivation import Derivation
 from .monoid import Monoid
 from .pattern import Pattern, Rule, check_size, chord
 from .rulebook import Rulebook, only_shifts
+
+_FIRST_FORECAST = 20_000  # inputs that can still change
 
 _Input = tuple[int, str]  # its number in the derivation, and its colour
 _Uses = Iterable[tuple[Pattern, int]]  # patterns of one beat, and how often each is applied
@@ -43,10 +46,10 @@ def generate(
 
 
 class _Group(NamedTuple):
-    """The inputs of one colour. Those in `shifted` still owe a pattern of one beat."""
+    """The inputs of one colour. Those in `shifted` still owe some patterns of one beat."""
 
     inputs: list[int]
-    shifted: list[tuple[Pattern, "_Group"]]
+    shifted: list[tuple[list[Pattern], "_Group"]]
 
 
 class _Grower:
@@ -58,13 +61,20 @@ class _Grower:
 
     def partial(self) -> None:
         book, size, draw, apply = self.book, self.size, self.random.random, self.derivation.apply
-        if not book.idle:
-            self._expect(size)
+        widest = max(rule.pattern.arity for rule in book.rules)
+        # Idle inputs use up steps, but n applications make no more than n * widest of them.
+        sure = isqrt(2 * min(size, MAX_NOTES**3) // widest) if book.idle else size
+        self._expect(sure, book.settled & book.foreseen)
+        crowd = _FIRST_FORECAST
         candidates, idle, settled = book.candidates, book.idle, book.settled
         active: list[_Input] = [(0, book.start)]
         inputs, unsettled, step = 1, int(book.start not in settled), 0
         while unsettled:
             count = len(active)
+            if count > crowd:
+                colours_now = (colour for _, colour in active)
+                self.derivation.reserve(*book.forecast(colours_now, inputs, size - step))
+                crowd *= 2
             step += 1 if count == inputs else 1 + misses(self.random, count, inputs)
             if step > size:
                 return
@@ -89,7 +99,7 @@ class _Grower:
     def full(self) -> None:
         book, draw = self.book, self.random.random
         if not book.barren:
-            self._expect(self.size)
+            self._expect(self.size, book.settled & book.foreseen)
             fewest = min(rule.pattern.arity for rule in book.rules)
             self.derivation.reserve(0, fewest ** min(self.size, MAX_NOTES.bit_length()) - 1)
         calm = book.settled & book.never_meeting(lambda rule: book.brings(rule, book.barren))
@@ -97,13 +107,11 @@ class _Grower:
         numbers: Sequence[int] = [0]
         colours, step = [book.start], 0
         while step < self.size and book.barren.isdisjoint(colours):
-            # Surplus beats move the beat that an input stands for, until nothing grows any more.
-            leaving = book.idle if book.has_surplus and not calm.issuperset(colours) else calm
+            leaving = calm if book.aligned.issuperset(colours) else book.idle
             if not leaving.isdisjoint(colours):
                 inputs = list(zip(numbers, colours, strict=True))
-                set_aside += [
-                    (step, i) for i in inputs if i[1] in leaving and i[1] not in book.idle
-                ]
+                walking = (new for new in inputs if new[1] in leaving and new[1] not in book.idle)
+                set_aside += [(step, new) for new in walking]
                 numbers = [number for number, colour in inputs if colour not in leaving]
                 colours = [colour for colour in colours if colour not in leaving]
             if not colours:
@@ -121,24 +129,25 @@ class _Grower:
 
     def colored(self) -> None:
         book = self.book
-        self._expect(self.size // book.listed)
+        staying = book.settled & book.never_meeting(lambda rule: rule.inputs != (rule.output,))
+        self._expect(self.size // book.listed, staying)
 
         @lru_cache(256)
         def outlook(colours: tuple[str, ...]) -> tuple[list[Rule], bool, bool]:
             """Return the rules that count, whether shifts can wait, and whether colours stay."""
             rules = [rule for c in colours for rule in book.candidates[c] if book.changes(rule)]
-            calm = book.settled.issuperset(colours)
-            staying = calm and all(rule.inputs == (rule.output,) for rule in rules)
-            return rules, calm or not book.has_surplus, staying
+            return rules, book.aligned.issuperset(colours), staying.issuperset(colours)
 
         groups = {book.start: _Group([0], [])}
         step = 0
         while True:
-            rules, deferring, staying = outlook(tuple(groups))
-            if staying:
+            rules, deferring, finished = outlook(tuple(groups))
+            if finished:
                 turns = shares(self.random, self.size - step, book.listed)
                 for (colour, pattern, _), count in zip(rules, turns, strict=False):
-                    groups[colour] = _Group([], [(self._total([(pattern, count)]), groups[colour])])
+                    groups[colour] = _Group(
+                        [], [([self._total([(pattern, count)])], groups[colour])]
+                    )
                 break
             step += 1 + misses(self.random, len(rules), book.listed)
             if step > self.size:
@@ -151,12 +160,15 @@ class _Grower:
     def _apply_to_colour(self, rule: Rule, groups: dict[str, _Group], deferring: bool) -> None:
         group = groups.pop(rule.output)
         if deferring:
-            self.derivation.spend(self.derivation.multiplicity)
+            self.derivation.spend()
+            owed: list[Pattern] = []
+            if len(group.shifted) == 1 and not group.inputs:
+                owed, group = group.shifted[0]
+            owed.append(rule.pattern)
             if rule.inputs[0] in self.book.idle:
-                self._paid(_Group([], [(rule.pattern, group)]))
+                self._paid(_Group([], [(owed, group)]))
             else:
-                heir = groups.setdefault(rule.inputs[0], _Group([], []))
-                heir.shifted.append((rule.pattern, group))
+                groups.setdefault(rule.inputs[0], _Group([], [])).shifted.append((owed, group))
             return
         numbers = self._paid(group)
         first = self.derivation.apply_all([rule.pattern] * len(numbers), numbers)
@@ -172,15 +184,16 @@ class _Grower:
         numbers, pending = group
         while pending:
             owed, (inputs, shifted) = pending.pop()
-            pending += [(self._total([(owed, 1), (more, 1)]), inner) for more, inner in shifted]
+            total = self._total(Counter(owed).items())
+            pending += [([total, *more], inner) for more, inner in shifted]
             if inputs:
-                first = self.derivation.apply_all([owed] * len(inputs), inputs)
+                first = self.derivation.apply_all([total] * len(inputs), inputs)
                 numbers += range(first, first + len(inputs))
         return numbers
 
-    def _expect(self, steps: int) -> None:
+    def _expect(self, steps: int, resting: set[str]) -> None:
         """Refuse at once a generation that is bound to pass a limit within these steps."""
-        if self.book.never_settles():
+        if self.book.outlives(resting):
             least = min(rule.pattern.length for rule in self.book.rules) - 1
             self.derivation.reserve(steps, steps * least)
 
@@ -189,7 +202,7 @@ class _Grower:
         candidates, foreseen = self.book.candidates, self.book.foreseen
         counts: Counter[tuple[str, int]] = Counter()
         while steps and colour not in foreseen:
-            self.derivation.spend(1)
+            self.derivation.spend()
             choice = int(self.random.random() * len(candidates[colour]))
             counts[colour, choice] += 1
             colour, steps = candidates[colour][choice].inputs[0], steps - 1
