@@ -55,7 +55,16 @@ def _additive(sign: str, operation: Callable[[Value, Value], Value], a: Value, b
     )
 
 
+def _ratio(above: int, below: int) -> Value:
+    """Musical times are small fractions, for which this is quicker than `Fraction`'s operators."""
+    return Fraction(above, below) if above % below else above // below
+
+
 def add(a: Value, b: Value) -> Value:
+    if type(a) in EXACT and type(b) in EXACT:
+        (above, below), (other, under) = a.as_integer_ratio(), b.as_integer_ratio()
+        if below < _SMALL and under < _SMALL:
+            return _ratio(above * under + other * below, below * under)
     return _additive("+", operator.add, a, b)
 
 
@@ -82,6 +91,10 @@ def multiply(a: Value, b: Value) -> Value:
     if type(a) is int and type(b) is int:
         check_bits(a.bit_length() + b.bit_length() - 1)
         return a * b
+    if type(a) in EXACT and type(b) in EXACT:
+        (above, below), (other, under) = a.as_integer_ratio(), b.as_integer_ratio()
+        if abs(above) + abs(other) + below + under < _SMALL:
+            return _ratio(above * other, below * under)
     if type(a) in NUMBER and type(b) in NUMBER:
         return _compute(operator.mul, a, b)
     (a, power), (b, other) = _measure("*", a), _measure("*", b)
@@ -125,6 +138,13 @@ def on_amount(who: str, operation: Callable[[Value], Value], value: Value) -> Va
         return _with_unit(operation(amount), unit)
     except OverflowError:
         raise overflow() from None
+
+
+def is_less(a: Value, b: Value) -> bool:
+    """Order two real numbers."""
+    above, below = a.as_integer_ratio()
+    other, under = b.as_integer_ratio()
+    return bool(above * under < other * below)
 
 
 def nearest_integer(value: Value) -> int:

@@ -6,14 +6,12 @@ from itertools import islice
 from operator import itemgetter
 
 from ...synth import score as synth
-from ...synth.score import VELOCITY, Note, Score, Style, Voice
+from ...synth.score import VELOCITY, Note, Score, Voice
 from .events import Event
 from .lazy import Node, cell, linked
 from .primitives.registry import native_function
-from .transcriber import ACCENT
+from .tags import ACCENT, PLAIN
 from .values import TRUE, Music, Term, Value, exact, symbol
-
-_PLAIN = Style()
 
 
 def borrow(phrase: synth.Music) -> Music:
@@ -50,7 +48,7 @@ def _events(phrase: synth.Music) -> Iterator[Event]:
         notes = [(note.start, note, voice) for voice in score.voices for note in voice.notes]
         reached = Fraction(0)
         for start, note, voice in sorted(notes, key=itemgetter(0)):
-            style = note.style or _PLAIN
+            style = note.style or PLAIN
             pos, dur = Fraction(start, whole), Fraction(note.duration, whole) / style.gate
             key = note.pitch + style.bend if style.bend else note.pitch
             yield exact(origin + pos), exact(dur), key, _tags(score, voice, note)
@@ -70,7 +68,7 @@ def _tags(score: Score, voice: Voice | None = None, note: Note | None = None) ->
     if voice and voice.program:
         tags["performer"] = Term((symbol("performer"), voice.name, voice.program))
     if note:
-        style = note.style or _PLAIN
+        style = note.style or PLAIN
         level = note.velocity - ACCENT * style.accent
         tags |= {
             "velocity": style.dynamic or (level if level != VELOCITY else None),

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 
+from .arithmetic import is_less
 from .faults import fault
 from .lazy import List, force, prefix
 from .printer import mention
@@ -58,7 +59,9 @@ def _equal_lists(a: List, b: List) -> bool:
 def compare(a: Value, b: Value) -> int:
     """Return -1, 0 or 1."""
     kind = type(a)
-    if (kind in REAL and type(b) in REAL) or (kind is str and type(b) is str):
+    if kind in REAL and type(b) in REAL:
+        return -1 if is_less(a, b) else int(is_less(b, a))
+    if kind is str and type(b) is str:
         return -1 if a < b else int(a != b)
     if isinstance(a, Quantity) and isinstance(b, Quantity) and a.power == b.power:
         return compare(a.amount, b.amount)
@@ -88,7 +91,8 @@ def _key(value: Value, depth: int = _KEY_DEPTH) -> Hashable:
     if kind is Set:
         return frozenset([_key(member, depth - 1) for member in value.members])
     if kind is tuple or kind is Term or kind is List:
-        parts = prefix(value, _KEY_WIDTH) if kind is List else getattr(value, "parts", value)
+        row = value.parts if kind is Term else value
+        parts = prefix(row, _KEY_WIDTH) if kind is List else row
         return tuple([_key(part, depth - 1) for part in parts[:_KEY_WIDTH]])
     key: Hashable = value
     return key

@@ -96,21 +96,39 @@ class Compiler:
             if thunk is None and callee.name == "recur":
                 return self._recur(arguments, span, scope, tail)
             known = thunk.value if thunk else None
-            if type(known) is Function and known.signature.name == callee.name and not known.held:
-                name, arity, lazy, variadic, _, native = known.signature
-                if native and arity == len(arguments) and not variadic:
-                    if name in ("$", "&&", "||"):
-                        left = self.compile(arguments[0], scope)
-                        right = self.compile(arguments[1], scope, name != "$")
-                        code = applications.tail_operator(name, left, right, place)
-                        return code if tail else applications.settled(code)
-                    if arity == 1:
-                        return applications.unary(native, self.compile(arguments[0], scope), place)
-                    if arity == 2 and not lazy:
-                        left, right = self._all(arguments, scope)
-                        return applications.binary(name, native, left, right, place)
+            # Whether an alias is computed yet is a matter of timing, so it is never looked through.
+            is_own_name = type(known) is Function and known.signature.name == callee.name
+            if is_own_name and (code := self._primitive(known, node, scope, place, tail)):
+                return code
         code = self.compile(callee, scope)
         return applications.application(code, self._all(arguments, scope), place, tail)
+
+    def _primitive(
+        self, function: Value, node: tree.Apply, scope: Scope, place: Span | None, tail: bool
+    ) -> Code | None:
+        """Compile a call straight to a primitive, if it is one and has just its arguments."""
+        name, arity, lazy, variadic, _, native = function.signature
+        if native is None or variadic or function.held or arity != len(node.arguments) or arity > 2:
+            return None
+        left, last = self.compile(node.arguments[0], scope), node.arguments[-1]
+        if arity == 1:
+            return applications.unary(native, left, place)
+        if name in ("$", "&&", "||"):
+            right = self.compile(last, scope, name != "$")
+            code = applications.tail_operator(name, left, right, place)
+            return code if tail else applications.settled(code)
+        right = self._non_strict(last, scope) if lazy else self.compile(last, scope)
+        return applications.binary(name, native, left, right, place)
+
+    def _non_strict(self, node: tree.Expression, scope: Scope) -> Code:
+        """Compile a non-strict argument. A name has its value, or a thunk for it, already."""
+        if isinstance(node, tree.Name) and node.name != tree.WILDCARD:
+            if variable := scope.variable(node.name, forcing=False):
+                return variable
+            if thunk := self._resolve(node):
+                return constant(thunk)
+        code = self.compile(node, scope)
+        return lambda frame: later(run_code, code, frame)
 
     def _recur(self, nodes: list[tree.Expression], span: Span, scope: Scope, tail: bool) -> Code:
         found = scope.innermost_routine()
@@ -120,9 +138,10 @@ class Compiler:
         if len(nodes) != routine.arity:
             wanted = plural(routine.arity, "argument")
             return self._failing(f"this `recur` needs {wanted}, not {len(nodes)}", span)
-        arguments = self._all(nodes, scope)
-        for position in routine.lazy:
-            arguments[position] = _put_off(arguments[position])
+        arguments = [
+            self._non_strict(node, scope) if position in routine.lazy else self.compile(node, scope)
+            for position, node in enumerate(nodes)
+        ]
         code = applications.recursion(routine, outer, arguments, self.place(span))
         return code if tail else applications.settled(code)
 
@@ -202,10 +221,6 @@ def _test_type(value: Value, wanted: Value) -> Value:
     return truth(has_type(value, wanted))
 
 
-def _put_off(code: Code) -> Code:
-    return lambda frame: later(run_code, code, frame)
-
-
 def _is_range(members: list[tree.Expression]) -> bool:
     match members:
         case [tree.Apply(tree.Name("..", sign), [_, _], span)]:
@@ -224,7 +239,8 @@ def _list_of(members: list[Code]) -> Code:
     link: _Link | None = None
     for member in reversed(members):
         link = member, link
-    return (lambda frame: cell(_next_member, link, frame)) if link else constant(NIL)
+    size = len(members)
+    return (lambda frame: cell(_next_member, link, frame, size)) if link else constant(NIL)
 
 
 def _next_member(link: _Link, frame: Frame) -> Value:

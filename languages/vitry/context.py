@@ -39,13 +39,14 @@ class World(NamedTuple):
 
 
 class Context:
-    __slots__ = ("chance", "nesting", "world")
+    __slots__ = ("chance", "nesting", "parts", "world")
 
     world: World
 
     def __init__(self) -> None:
         self.chance = 0
-        self.nesting = 0
+        self.nesting = 0  # of evaluations within evaluations
+        self.parts = 0  # of the merge that is being begun
 
 
 class _Local(threading.local):

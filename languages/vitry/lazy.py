@@ -64,11 +64,11 @@ def cell(step: Step, first: Any, second: Any, size: int = 0) -> List:
     return items
 
 
-def known(node: Node) -> List:
+def known(node: Node, size: int = 0) -> List:
     items = _new(List)
     items.value = node
     items.work = items.forcer = None
-    items.size = 0
+    items.size = size
     return items
 
 
@@ -105,7 +105,7 @@ def forced(value: Value) -> Value:
 def linked(items: Sequence[Value]) -> List:
     rest = NIL
     for item in reversed(items):
-        rest = known((item, rest))
+        rest = known((item, rest), rest.size + 1)
     return rest
 
 
@@ -121,10 +121,10 @@ def steps(size: int = 0) -> Iterator[None]:
 
 
 def unlinked(items: List) -> list[Value]:
-    found = []
-    for _ in steps(items.size):
-        if not (node := force(items)):
-            break
+    found: list[Value] = []
+    while node := items.value or force(items):
+        if len(found) + (items.size or 1) > MAX_NOTES:
+            check_notes(ENDLESS)
         item, items = node
         found.append(item)
     return found

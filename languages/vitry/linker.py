@@ -126,10 +126,10 @@ class Linker:
             if thunk is not None:
                 namespace.draws |= name in CHANCE
                 return thunk
-            if name not in owner.borrowed:
-                owner.borrowed[name] = self._borrow(used) if borrows else None
+            if borrows and name not in owner.borrowed and (phrase := self._borrow(used)):
+                owner.borrowed[name] = phrase
             self.unbound.setdefault(name, set()).add(used.span)
-            return owner.borrowed[name]
+            return owner.borrowed.get(name)
 
         code = Compiler(resolve, placed=True).compile(expression, Scope(None))
         self._compiled.append((owner, code))

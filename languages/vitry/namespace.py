@@ -28,7 +28,7 @@ class Global:
         self.phrase: synth.Music | None = None
         # Renewed because something that it uses has changed, it keeps what it drew and took.
         self.chance: int | None = earlier.chance if earlier else None
-        self.borrowed: dict[str, Thunk | None] = dict(earlier.borrowed) if earlier else {}
+        self.borrowed: dict[str, Thunk] = dict(earlier.borrowed) if earlier else {}
 
 
 class Imported(NamedTuple):

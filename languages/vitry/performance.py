@@ -6,14 +6,15 @@ from itertools import chain
 from ...synth import score as synth
 from ...synth.arrange import collect, sequence
 from ...synth.errors import TuttiError
-from ...synth.limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError
+from ...synth.limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS
 from ...synth.score import Score, Stream
 from ..source import Span
 from .context import World
-from .events import as_event, perform
+from .events import as_event, perform, too_long
 from .faults import running
 from .lazy import NIL, force
-from .transcriber import HEARD_GRID, USUAL_TEMPO, WRITTEN_GRID, Transcriber, heading, read_tags
+from .tags import USUAL_TEMPO, heading, listed
+from .transcriber import HEARD_GRID, WRITTEN_GRID, Transcriber
 from .values import Music, Value, exact
 
 _QUARTERS = 4  # a Score ends at the first event that starts this far into it,
@@ -32,41 +33,38 @@ class _Reading:
     def __init__(self, music: Music, bpm: Value, grid: int) -> None:
         self._events = perform(bpm, music)
         first = force(self._events)
-        self.blank = heading(read_tags(as_event(first[0])[3]) if first else {})
+        self.blank = heading(listed(as_event(first[0])[3]) if first else [])
         self._transcriber = Transcriber(self.blank, bpm, grid)
         self._at_this_moment = 0
-        self.count = 0
+        self._count = 0
         self.over = False
+
+    @property
+    def least_count(self) -> int:
+        """How many events the whole performance is known to have."""
+        return self._count + self._events.size
 
     def next_score(self) -> Score:
         transcriber = self._transcriber
-        until = transcriber.origin + _QUARTERS
         while node := force(self._events):
             event = as_event(node[0])
             if transcriber.advance(event[0]):
                 self._at_this_moment = 0
-                if transcriber.start >= until or transcriber.notes >= _NOTES:
-                    return transcriber.close(transcriber.start)
+                if transcriber.quarters >= _QUARTERS or transcriber.notes >= _NOTES:
+                    return transcriber.close(last=False)
             # Those who limit a stream count notes and Scores, so rests have to make Scores.
             if transcriber.notes >= _CROWD or transcriber.rests > 2 * transcriber.notes:
-                return transcriber.close(transcriber.start)
+                return transcriber.close(last=False)
             self._at_this_moment += 1
             if self._at_this_moment > MAX_STREAM_NOTES:
-                raise _too_long(" at one moment")
+                raise too_long(f"{MAX_STREAM_NOTES:,} events at one moment")
             transcriber.add(event)
-            self._events, self.count = node[1], self.count + 1
+            self._events, self._count = node[1], self._count + 1
         return self.finish()
 
     def finish(self) -> Score:
         self._events, self.over = NIL, True
-        return self._transcriber.close(max(self._transcriber.end, self._transcriber.start))
-
-
-def _too_long(when: str = "") -> LimitError:
-    return LimitError(
-        f"this music may be endless: it is over the limit of {MAX_STREAM_NOTES:,} events{when}",
-        "shorten it with `cut`",
-    )
+        return self._transcriber.close(last=True)
 
 
 class Performance:
@@ -136,8 +134,8 @@ class Performance:
     def _whole(self, reading: _Reading) -> Score:
         def draw() -> Iterator[Score]:
             for score in self._scores(reading):
-                if reading.count > MAX_STREAM_NOTES:
-                    raise _too_long()
+                if reading.least_count > MAX_STREAM_NOTES:
+                    raise too_long(f"{MAX_STREAM_SECONDS} seconds or {MAX_STREAM_NOTES:,} events")
                 yield score
 
         return _without_idle_voices(collect(Stream(draw)))

@@ -37,7 +37,7 @@ class Scope:
         self.size += 1
         self.slots[name] = Slot(self.size, lazy)
 
-    def variable(self, name: str) -> Code | None:
+    def variable(self, name: str, *, forcing: bool = True) -> Code | None:
         """Return the code that reads a local name, if it is one."""
         scope: Scope | None = self
         depth = 0
@@ -45,7 +45,7 @@ class Scope:
             if slot := scope.slots.get(name):
                 scope.highest_used = max(scope.highest_used, slot.position)
                 read = _reader(depth, slot.position)
-                return _forcing(read) if slot.lazy else read
+                return _forcing(read) if slot.lazy and forcing else read
             scope, depth = scope.parent, depth + 1
         return None
 

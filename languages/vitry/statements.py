@@ -48,8 +48,7 @@ class Outline:
             form = lone_item(line)
             if isinstance(form, Form) and form.type == "implicit":
                 for rule in form.lines:
-                    name, conversion = _conversion(shaper, rule)
-                    self.modules[module].definitions.setdefault(name, conversion)
+                    name = _define_conversion(shaper, rule, self.modules[module].definitions)
                     program.conversions.append((module, name))
                 continue
             groups = [line]
@@ -106,18 +105,20 @@ def _names(run: Run) -> list[tree.Name]:
     return names
 
 
-def _conversion(shaper: Shaper, line: Group) -> tuple[str, tree.Expression]:
-    """Return a name for `FROM -> TO = function`, and the tuple of those three."""
-    if len(line.parts) > 1:
-        left, right = bindings.sides(line)
-        arrow = shaper.expression(left)
-        while (
-            isinstance(arrow, tree.Bracketed) and arrow.delimiters == "()" and not arrow.members[1:]
-        ):
-            arrow = arrow.members[0]
-        match arrow:
-            case tree.Apply(tree.Name("->"), [source, target]):
-                name = tree.CONVERSION + " ".join(span_of(left).text.split())
-                return name, tree.Tuple([source, target, shaper.expression(right)], line.span)
-    hint = "write `implicit FROM -> TO = FUNCTION`"
-    raise SourceError("this is not a conversion", line.span, hint)
+def _define_conversion(shaper: Shaper, line: Group, definitions: dict[str, tree.Expression]) -> str:
+    """Define the tuple of the three parts of `FROM -> TO = function`, and return its name."""
+    left, right = bindings.sides(line) if len(line.parts) > 1 else (line.parts[0], [])
+    arrow, span = shaper.expression(left), line.span
+    if isinstance(arrow, tree.Bracketed) and arrow.delimiters == "()" and not arrow.members[1:]:
+        arrow = arrow.members[0]
+    match arrow:
+        case tree.Apply(tree.Name("->"), [source, target]) if right:
+            name = "implicit " + " ".join(span_of(left).text.split())
+            # The function is evaluated only once it is applied, since that may need conversions.
+            function, value = tree.Name(f"{name} function", span), tree.Name("value", span)
+            applied = tree.Clause([value], tree.Apply(function, [value], span))
+            triple = tree.Tuple([source, target, tree.Lambda("", [applied], span)], span)
+            definitions.setdefault(function.name, shaper.expression(right))
+            definitions.setdefault(name, triple)
+            return name
+    raise SourceError("this is not a conversion", span, "write `implicit FROM -> TO = FUNCTION`")

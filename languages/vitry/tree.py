@@ -171,7 +171,6 @@ class Module(NamedTuple):
 
 
 TOP = ""  # the name of a file's own scope
-CONVERSION = "implicit "  # how the name of a conversion starts
 WILDCARD = "_"
 
 

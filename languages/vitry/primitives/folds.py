@@ -140,7 +140,7 @@ def _find_index(test: Value, items: Value) -> int:
 @primitive("lookup k pairs")
 def lookup(wanted: Value, pairs: Value) -> Value:
     pairs = as_list("lookup", pairs)
-    while node := force(pairs):
+    while node := pairs.value or force(pairs):
         item, pairs = node
         name, value = pair("lookup", item)
         if name is wanted or (type(name) is not Symbol and equal(name, wanted)):

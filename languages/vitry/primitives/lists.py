@@ -7,7 +7,7 @@ from ..arithmetic import integer, natural
 from ..calls import call, call_with_two
 from ..faults import wrong
 from ..kinds import as_list, first_node
-from ..lazy import ENDLESS, NIL, List, Node, Thunk, cell, force, known, steps, unlinked
+from ..lazy import ENDLESS, NIL, List, Node, Thunk, cell, force, forced, known, steps, unlinked
 from ..printer import check_text
 from ..values import FALSE, Value
 from .general import pair
@@ -20,7 +20,18 @@ def like(original: Value, items: List) -> Value:
 
 
 def _put_off(who: str, items: Value) -> List:
-    return cell(first_node, who, items) if type(items) is Thunk else as_list(who, items)
+    if type(items) is List:
+        return items
+    return cell(first_node, who, items, _size(items.value if type(items) is Thunk else items))
+
+
+def _size(items: Value) -> int:
+    return min(ENDLESS, items.size) if type(items) is List else 0
+
+
+@primitive("single x")
+def _single(item: Value) -> List:
+    return known((item, NIL), 1)
 
 
 @primitive("prepend x ~xs")
@@ -31,11 +42,12 @@ def _prepend(item: Value, items: Value) -> List:
 @primitive("++ xs ~ys")
 def _plus_plus(first: Value, second: Value) -> Value:
     if type(first) is str:
-        second = force(second) if type(second) is Thunk else second
+        second = forced(second)
         if type(second) is str:
             check_text(len(first) + len(second))
             return first + second
-    return cell(_append, as_list("++", first), _put_off("++", second))
+    first, second = as_list("++", first), _put_off("++", second)
+    return cell(_append, first, second, _size(first) + _size(second))
 
 
 def _append(first: List, second: List) -> Value:
@@ -53,7 +65,11 @@ def _concat(parts: List) -> Value:
         string, rest = node
         strings.append(string)
         check_text(length := length + (len(string) or 1))
-    return "".join(strings) if strings and not node else cell(_flatten, NIL, parts)
+    if strings and not node:
+        return "".join(strings)
+    following = node and node[1].value
+    size = sum(_size(each[0]) for each in (node, following) if each)
+    return cell(_flatten, NIL, parts, size)
 
 
 def _flatten(items: List, parts: List) -> Node:
@@ -95,9 +111,7 @@ def _cycle(items: Value) -> List:
 
 @primitive("iterate f x")
 def _iterate(function: Value, item: Value) -> List:
-    items = known((item, cell(_next_image, function, item)))
-    items.size = ENDLESS
-    return items
+    return known((item, cell(_next_image, function, item)), ENDLESS)
 
 
 def _next_image(function: Value, item: Value) -> Node:
@@ -122,8 +136,10 @@ def _map(function: Value, items: Value) -> List:
 
 
 def _image(function: Value, items: List) -> Node:
-    node = force(items)
-    return (call(function, node[0]), cell(_image, function, node[1])) if node else ()
+    if not (node := force(items)):
+        return ()
+    item, rest = node
+    return call(function, item), cell(_image, function, rest, rest.size)
 
 
 @primitive("zipWith f xs ys")

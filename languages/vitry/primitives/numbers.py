@@ -44,8 +44,8 @@ def _float_function(name: str, function: Callable[[Value], Value]) -> None:
 
 
 def _sign(who: str, x: Value) -> int:
-    amount = real(who, x.amount if isinstance(x, Quantity) else x)
-    return -1 if amount < 0 else int(amount != 0)
+    above, _ = real(who, x.amount if isinstance(x, Quantity) else x).as_integer_ratio()
+    return -1 if above < 0 else int(above != 0)
 
 
 def _exact(who: str, x: Value) -> Value:
