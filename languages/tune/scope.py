@@ -80,12 +80,14 @@ class Scope:
         if places := self._places.get(name.text):
             level, slot = places[-1]
             return _outwards(len(self._sizes) - 1 - level) if level else self._entry, slot
-        return self._earlier.get(name.text) or (lambda frame: self._refuse(name), 0)
+        return self._earlier.get(name.text) or (lambda frame: self._refuse(name, frame), 0)
 
-    def _refuse(self, name: tree.Name) -> NoReturn:
+    def _refuse(self, name: tree.Name, frame: Frame) -> NoReturn:
         hint: str | None
         if name.text in self._places:
             hint = "it is bound elsewhere: a name is seen after its binding, and up to its `end`"
+        elif name.text in frame[WORLD].host.phrase_names():
+            hint = "Tune sees only its own variables, not the shell's other phrases"
         elif name.text in PITCHES:
             hint = f"a note is written `({name.text}, 1)`"
         else:

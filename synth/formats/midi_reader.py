@@ -13,7 +13,7 @@ from math import gcd
 from operator import itemgetter
 from typing import TypeVar
 
-from ..channels import BEND_CENTRE, PERCUSSION_CHANNEL
+from ..channels import ALL_NOTES_OFF, BEND_CENTRE, PERCUSSION_CHANNEL
 from ..errors import TuttiError, quote
 from ..general_midi import program_title
 from ..limits import LimitError, check_bytes, check_notes
@@ -27,7 +27,7 @@ _INSTRUMENT_NAME, _PORT = 0x04, 0x21
 _MINUTE = 60_000_000  # microseconds
 _USUAL_QUARTER = 500_000
 _MAX_NAME_LENGTH = 1000
-_ALL_SOUND_OFF, _RESET_CONTROLLERS, _ALL_NOTES_OFF = 120, 121, 123
+_ALL_SOUND_OFF, _RESET_CONTROLLERS = 120, 121
 # What a reset does to modulation, expression, the four pedals and the bend.
 _RESET = {1: 0, 11: 127, 64: 0, 65: 0, 66: 0, 67: 0, BEND: BEND_CENTRE}
 
@@ -81,7 +81,7 @@ class _Channel:
         self._changes = sorted(self._programs)
         self._controls = sorted(chain(*(line.controls for line in lines)), key=itemgetter(0))
         self._silences = [
-            c.time for c in self._controls if c.number in (_ALL_SOUND_OFF, _ALL_NOTES_OFF)
+            c.time for c in self._controls if c.number in (_ALL_SOUND_OFF, ALL_NOTES_OFF)
         ]
         # Where note-offs are too few to pair with the notes, any one ends all that is sounding.
         self._releases: dict[int, list[int]] = {

@@ -26,7 +26,7 @@ ABC = "((A, 1) | (B, 2) | (C, 3))"
         ("letfun f(f) = f + 1 in f(1) end", "2"),
         ("letfun f(n) = let k = n in if n == 0 then 0 else f(n - 1) + k end in f(4) end", "10"),
         (
-            "letfun f(a) = letfun g(b) = letfun h(c) = a - b - c in h end in g end in f end(9)(2)(1)",
+            "letfun f(a) = letfun g(b) = letfun h(c) = a-b-c in h end in g end in f end(9)(2)(1)",
             "6",
         ),
         (

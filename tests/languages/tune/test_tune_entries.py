@@ -122,6 +122,10 @@ def test_a_tune_is_a_phrase_that_follows_assignments():
         assert [n.pitch for voice in session.phrase().voices for n in voice.notes] == [62, 64]
 
 
+def test_another_languages_phrase_is_explained(tutti):
+    tutti.script("theme = {c d}", "theme | (A, 1)").refused("only its own variables")
+
+
 @pytest.mark.parametrize(
     ("code", "claimed"),
     [
