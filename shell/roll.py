@@ -11,7 +11,7 @@ from unicodedata import combining, normalize
 
 from ..synth.arrange import sequence
 from ..synth.errors import plural
-from ..synth.general_midi import pitch_name, program_name, program_title
+from ..synth.general_midi import pitch_name, program_name
 from ..synth.notation.drums import drum
 from ..synth.score import PERCUSSION, Key, Music, Score, Voice
 from .console import _columns, one_line
@@ -251,7 +251,7 @@ class _Roll:
             if self._plain:
                 letters = "".join(c for c in normalize("NFKD", name) if not combining(c))
                 name = letters.encode("ascii", "replace").decode()
-            alike = name.lower() in ("", program_title(program).lower())
+            alike = not name or instrument in name.lower()
             text = (name or instrument) + number + ("" if alike else f" ({instrument})")
             sample = [self._head(index), (self._glyphs.body, self._tint(index))]
             entries.append([*sample, (" " + _shortened(text, min(48, self._width - 3)), "")])
