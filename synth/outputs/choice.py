@@ -8,7 +8,16 @@ from pathlib import Path
 from ..errors import TuttiError, quote
 from ..player.interface import NO_OUTPUT, Output
 from .base import NoOutput, Sink
-from .midi_port import CLIENT, MidiPort, Survey, find_port, is_loop_through, same_port, survey
+from .midi_port import (
+    CLIENT,
+    MidiPort,
+    Survey,
+    find_port,
+    is_loop_through,
+    jack_server,
+    same_port,
+    survey,
+)
 
 _WORDS = ("builtin", "virtual", "none")
 _OSC = "osc:"
@@ -39,6 +48,27 @@ def _virtual() -> _Open:
     if not found.systems:
         raise TuttiError("cannot make a virtual port", found.advice)
     return MidiPort(None, found.systems[0]), Output("virtual", f"the virtual port {CLIENT}:out")
+
+
+def must_take_turns(first: str, second: str) -> bool:
+    """Tell whether one of these outputs has to be closed before the other is opened.
+
+    rtmidi holds the interpreter while it waits for JACK, which waits for the built-in sound.
+    """
+    names = {first.lower(), second.lower()}
+    has_midi = any(name == "virtual" or _is_port(name) for name in names)
+    return "builtin" in names and has_midi and jack_server() is not None
+
+
+def check_request(request: str) -> None:
+    """Refuse a request for a port that is not there, with no use of rtmidi in this process."""
+    from ..player.recording import list_ports
+
+    if _is_port(request):
+        ports = list_ports()
+        find_port(
+            request, Survey(dict.fromkeys(ports.outputs, 0), (), ports.advice), "output", _WORDS
+        )
 
 
 def open_output(request: str, soundfont: str | None) -> _Open:

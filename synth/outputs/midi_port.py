@@ -5,7 +5,8 @@ import re
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..channels import Message
@@ -14,6 +15,7 @@ from ..errors import TuttiError, quote, suggest
 CLIENT = "tutti"
 _SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
 _LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
+_JACK_RETRIES = 2  # a busy server turns a new client away now and then
 _INPUT_QUEUE = 65536
 # ALSA adds `20:0` to a name and Windows an index; both change when devices are plugged in.
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
@@ -41,9 +43,26 @@ def _rtmidi() -> Any:
     return rtmidi
 
 
+def jack_server() -> tuple[int, int] | None:
+    """Tell one run of the JACK server from another, by its socket. rtmidi cannot see it end."""
+    if sys.platform != "linux":
+        return None
+    name = os.environ.get("JACK_DEFAULT_SERVER", "default")
+    try:
+        socket = os.stat(f"/dev/shm/jack_{name}_{os.getuid()}_0")
+    except OSError:
+        return None
+    return socket.st_ino, socket.st_mtime_ns
+
+
 def _client(system: int, *, inputs: bool = False) -> Any:
     rtmidi = _rtmidi()
-    return rtmidi.MidiIn(system, CLIENT, _INPUT_QUEUE) if inputs else rtmidi.MidiOut(system, CLIENT)
+    make = partial(rtmidi.MidiIn, queue_size_limit=_INPUT_QUEUE) if inputs else rtmidi.MidiOut
+    if system == rtmidi.API_UNIX_JACK and jack_server():
+        for _ in range(_JACK_RETRIES):
+            with suppress(rtmidi.RtMidiError):
+                return make(system, CLIENT)
+    return make(system, CLIENT)
 
 
 def survey(*, inputs: bool = False) -> Survey:
@@ -138,18 +157,6 @@ def open_input(name: str, system: int) -> Any:
     return client
 
 
-def _jack_server() -> tuple[int, int] | None:
-    """Tell one run of the JACK server from another, by its socket. rtmidi cannot see it end."""
-    if sys.platform != "linux":
-        return None
-    name = os.environ.get("JACK_DEFAULT_SERVER", "default")
-    try:
-        socket = os.stat(f"/dev/shm/jack_{name}_{os.getuid()}_0")
-    except OSError:
-        return None
-    return socket.st_ino, socket.st_mtime_ns
-
-
 class MidiPort:
     """A connection to a port, or with no name, a virtual port."""
 
@@ -165,7 +172,7 @@ class MidiPort:
                 self._client.open_port(self._client.get_ports().index(name), "to")
         self._failure = _rtmidi().RtMidiError
         self._has_failed = False
-        self._server = _jack_server() if system == _rtmidi().API_UNIX_JACK else None
+        self._server = jack_server() if system == _rtmidi().API_UNIX_JACK else None
 
     def send(self, message: Message, due: float) -> None:
         self._last_due = due
@@ -175,7 +182,7 @@ class MidiPort:
             self._has_failed = True
 
     def has_lost_server(self) -> bool:
-        return self._server is not None and _jack_server() != self._server
+        return self._server is not None and jack_server() != self._server
 
     def exists(self) -> bool:
         """Tell whether the port is there. Most systems take messages for one that is not."""

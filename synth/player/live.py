@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _TRANSIT = 0.003  # seconds for a cue to reach the process
 _HEAD_START = 0.2  # a wait returns this much early, so that what follows it is cued on time
-_UPBEAT = Fraction(1, 25)  # before a first loop, so that a script's next commands catch its start
+_UPBEAT = Fraction(1, 20)  # before a first loop, so that a script's next commands catch its start
 _IDLE = 0.5  # a shell that rests for this long is not running a script
 _BUSY = 0.25  # the share of a processor that counts as work
 _POLL = 0.1
@@ -187,7 +187,7 @@ class LivePlayer(Planner):
 
     def _issue(self, cue: Cue, reels: Mapping[int, Reel] = {}) -> None:
         super()._issue(cue, reels)
-        if self._link:
+        if self._link and cue.time < self._earliest() + _TRANSIT:
             self._link.flush()
 
     def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:

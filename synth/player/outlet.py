@@ -1,6 +1,7 @@
 """The player process's output: open it, change it, and get it back when it has vanished."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from queue import SimpleQueue
 from threading import Event, Thread
@@ -8,7 +9,13 @@ from threading import Event, Thread
 from ..channels import Message
 from ..errors import TuttiError, quote
 from ..outputs.base import NoOutput, Sink
-from ..outputs.choice import open_default, open_output, reopen_output
+from ..outputs.choice import (
+    check_request,
+    must_take_turns,
+    open_default,
+    open_output,
+    reopen_output,
+)
 from ..outputs.midi_port import MidiPort
 from .interface import NO_OUTPUT, Output
 from .link import Link
@@ -54,6 +61,8 @@ class Outlet:
             # A new port would lose its connections; those who joined late only need the programs.
             self._release()
             self._link.send(Opened(self._output, self.lead))
+        elif order.request and must_take_turns(order.request, self._output.name):
+            self._jobs.put(partial(self._open_in_turn, order.request))
         else:
             self._jobs.put(partial(self._open, order))
 
@@ -62,9 +71,7 @@ class Outlet:
             # libjack allows no new client while one of the old server's is open.
             was_connected = self.connected
             self._change(NoOutput())
-            self.connected = False
-            if was_connected:
-                self._lose()
+            (self._lose if was_connected else self._seek)()
         was_in_sight = self._in_sight
         self._in_sight = self._sink.exists() if isinstance(self._sink, MidiPort) else self.connected
         if self.connected:
@@ -85,21 +92,37 @@ class Outlet:
         while True:
             self._jobs.get()()
 
-    def _open(self, order: Open) -> None:
+    @contextmanager
+    def _refusing(self, then: _Task | None = None) -> Iterator[None]:
         try:
+            yield
+        except Exception as error:
+            bug = Refused(f"cannot open the output: {type(error).__name__}: {error}")
+            self._link.send(
+                Refused(error.message, error.hint) if isinstance(error, TuttiError) else bug
+            )
+            if then:
+                self._later(then)
+
+    def _open(self, order: Open, on_failure: _Task | None = None) -> None:
+        with self._refusing(on_failure):
             if order.request is None:
-                sink, output = open_default(order.remembered, order.soundfont, self._tell)
+                sink, output = open_default(order.remembered, self._soundfont, self._tell)
             elif order.struck is None:
-                sink, output = open_output(order.request, order.soundfont)
+                sink, output = open_output(order.request, self._soundfont)
             else:
                 self._resume(order.request, order.struck)
                 return
-        except TuttiError as error:
-            self._link.send(Refused(error.message, error.hint))
-        except Exception as error:
-            self._link.send(Refused(f"cannot open the output: {type(error).__name__}: {error}"))
-        else:
             self._later(partial(self._adopt, sink, output))
+
+    def _open_in_turn(self, request: str) -> None:
+        def close_and_open() -> None:
+            self._change(NoOutput())
+            self._jobs.put(partial(self._open, Open(request), self._seek))
+
+        with self._refusing():
+            check_request(request)
+            self._later(close_and_open)
 
     def _resume(self, name: str, struck: bytes) -> None:
         try:
@@ -124,8 +147,11 @@ class Outlet:
         self.send(greeting, 0.0)
         self._link.send(Opened(output, self.lead))
 
-    def _lose(self) -> None:
+    def _seek(self) -> None:
         self.connected, self._retry_at = False, 0.0
+
+    def _lose(self) -> None:
+        self._seek()
         name = quote(self._output.name, 200)
         self._tell(f"the output {name} has gone; sound will return when it does")
 

@@ -161,3 +161,25 @@ def test_without_rtmidi_it_says_how_to_get_ports(tutti, without):
         tutti.spawn(stdin="c'4", env=environment).ok().err,
     ):
         assert 'pip install ".[ports]"' in said and "pip install python-rtmidi" in said
+
+
+def test_a_port_and_built_in_sound_take_turns_on_one_jack_server(probe):
+    err = io.StringIO()
+    with Session(port="probe", err=err) as session:
+        session.run(FLUTE_LOOP)
+        probe.wait_for_notes()
+        session.run(":port builtin")
+        probe.wait_for_silence()
+        with pytest.raises(TuttiError, match="no output is called"):
+            session.run(":port organ")
+        session.run(":port probe")
+        probe.wait_for_notes(len(probe.onsets) + 2)
+    assert err.getvalue().splitlines() == ["output: built-in sound", "output: probe:in"]
+
+
+def test_a_port_comes_back_when_built_in_sound_cannot_take_its_turn(probe):
+    with Session(port="probe", soundfont="missing.sf2", err=io.StringIO()) as session:
+        session.run(FLUTE_LOOP)
+        with pytest.raises(TuttiError, match=r"missing\.sf2"):
+            session.run(":port builtin")
+        probe.wait_for_notes(len(probe.settle().onsets) + 2)

@@ -33,6 +33,7 @@ def test_a_script_gives_the_same_music_live_as_rendered(tutti, probe):
         "x = {@tempo 600 c d ~}",
         "three = (+c +d +e)",
         "two = (-g -a)",
+        ":wait 1",
         ":loop x three two",
         ":mute two",
         ":wait 4",
@@ -44,7 +45,9 @@ def test_a_script_gives_the_same_music_live_as_rendered(tutti, probe):
         ":stop",
     )
     tutti("render", "set.tutti", "-o", "set.mid").ok()
-    rendered = [(Fraction(round(n.start * 240), 24), n.pitch) for n in read_notes("set.mid")]
+    rendered = [
+        (Fraction(round((n.start - 0.5) * 240), 24), n.pitch) for n in read_notes("set.mid")
+    ]
     assert heard == sorted(rendered)
     swapped = [(beat, pitch) for beat, pitch in heard if C <= pitch <= B]
     assert swapped == [
