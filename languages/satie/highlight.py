@@ -27,7 +27,7 @@ class SatieLexer(RegexLexer):
             (_any_of(words.OPERATORS), Operator.Word),
             (_any_of(words.CONSTANTS), Keyword.Constant),
             (_any_of(words.CONNECTIVES), Keyword),
-            (_any_of(words.SCALAR_TYPES + words.SEQUENCE_TYPES), Keyword.Type),
+            (_any_of(words.TYPES), Keyword.Type),
             (NUMBER, Number),
             (rf"{LETTER}++(?=\()", Name.Function),
             (rf"{LETTER}+", Name),

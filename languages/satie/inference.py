@@ -280,6 +280,8 @@ def _advice(node: tree.Expression, found: Type, wanted: Type, user: str) -> str 
     if isinstance(node, tree.Literal) and found == INTEGER and isinstance(wanted, str):
         suffix = _SUFFIXES.get(wanted)
         return suffix and f"{describe(wanted)} is written as in {quote(node.span.text + suffix)}"
+    if isinstance(node, tree.Binary) and node.operator in ("+", "-"):
+        return _advice(node.right, resolve(found), wanted, user)
     if user == "`not`":
         return "`not` binds tightly, so a comparison after it needs parentheses"
     return None

@@ -22,6 +22,7 @@ from .synthesis import TIME_LIMIT, Synthesis, Take, rehearse, steps_of
 from .types import spell
 from .verdict import explain, judge, one_line
 from .warnings import idle_rules, mistyped_names
+from .words import TYPES
 
 _TYPED = "the shell"
 _MOST_REHEARSED = 20_000  # instances; an entry with more is first evaluated when it is used
@@ -253,7 +254,7 @@ class Satie(Language[State]):
     def completions(self, before: str) -> list[str]:
         if re.search(r"INCLUDE:\s*\S*$", before):
             return library_names()
-        return [definition.name.text for definition in self._definitions()]
+        return [*TYPES, *(definition.name.text for definition in self._definitions())]
 
     def usage(self, before: str) -> str | None:
         functions = self._state.program.scope.functions

@@ -7,8 +7,9 @@ from ..grammar import Grammar, Production, Token, rule
 from ..source import Source
 from . import tree, types, values
 from .lexer import SPELLINGS, tokenize
-from .words import HEADS, KEYWORDS
+from .words import HEADS, KEYWORDS, TYPES
 
+_RESERVED = KEYWORDS + TYPES
 _HEAD_WORDS = {head.split()[0].removesuffix(":") for head in HEADS}
 
 
@@ -50,9 +51,9 @@ class SatieGrammar(Grammar):
         if token.text == "=" and before == "=":
             return "equality is a single `=`"
         usual = super().hint(token)
-        if usual and "a name" in usual and token.text in KEYWORDS:
+        if usual and "a name" in usual and token.text in _RESERVED:
             return f"{quote(token.text)} is a reserved word, so it cannot be a name"
-        return suggest(token.text, KEYWORDS) or usual if token.type == "NAME" else usual
+        return (suggest(token.text, _RESERVED) or usual) if token.type == "NAME" else usual
 
     @rule("program :")
     def p_no_statements(self, p: Production) -> None:

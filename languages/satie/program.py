@@ -1,6 +1,7 @@
 """A program whose statements have been typed, and whose names have been resolved."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from ...synth.errors import quote, suggest
@@ -111,7 +112,7 @@ def _define(statement: tree.Define, scope: Scope) -> Definition:
     inference = Inference(scope, parameters)
     result = inference.infer(statement.body)
     for name, _ in inference.free.values():
-        hint = suggest(name.text, [*scope.constants, *parameters])
+        hint = _near(name.text, [*scope.constants, *parameters])
         raise SourceError(
             f"nothing is called {quote(name.text)}",
             name.span,
@@ -132,12 +133,32 @@ def _rule(statement: tree.Rule, scope: Scope) -> Rule:
     inference.expect(statement.body, BOOLEAN, "a rule")
     inference.finish()
     variables = tuple(Variable(name, resolve(of)) for name, of in inference.free.values())
-    for name, of in sorted(variables, key=lambda variable: isinstance(variable.type, Unknown)):
-        if not isinstance(of, str):
-            fault = "its type cannot be told" if isinstance(of, Unknown) else "it is a sequence"
-            raise SourceError(
-                f"nothing is called {quote(name.text)}, and it cannot be a free variable: {fault}",
-                name.span,
-                suggest(name.text, scope.constants),
-            )
+    if faulty := [variable for variable in variables if not isinstance(variable.type, str)]:
+        raise _cannot_be_free(faulty, scope)
     return Rule(statement, variables, inference.used)
+
+
+def _cannot_be_free(faulty: list[Variable], scope: Scope) -> SourceError:
+    """Blame the variable that is most likely a slip; one slip leaves others untyped too."""
+    name, of = max(
+        faulty, key=lambda each: (not isinstance(each.type, Unknown), len(each.name.text))
+    )
+    fault = "its type cannot be told" if isinstance(of, Unknown) else "it is a sequence"
+    return SourceError(
+        f"nothing is called {quote(name.text)}, and it cannot be a free variable: {fault}",
+        name.span,
+        _near(name.text, scope.constants),
+    )
+
+
+def _near(word: str, known: Collection[str]) -> str | None:
+    return suggest(word, known) or library_hint(word, known)
+
+
+def library_hint(word: str, known: Collection[str]) -> str | None:
+    """Advise on an unknown word that is shaped like a name in the library."""
+    if not re.fullmatch(r"[A-G][#b]?[0-9]*|(iv|sc|ch)_\w+", word):
+        return None
+    if all(name in known for name in ("C4", "iv_oct", "sc_major", "ch_maj")):
+        return "the library has no such name"
+    return "the library's names are known only after `INCLUDE: stdlib.rules`"

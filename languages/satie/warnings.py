@@ -1,18 +1,16 @@
 """Notice what is legal in Satie but probably not meant."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ...synth.errors import nearest, quote
 from ..errors import SourceError
 from .inference import Variable
-from .program import Program, Rule
-from .types import BOOLEAN, INTERVAL, PITCH, Type, resolve
+from .program import Program, Rule, library_hint
+from .types import BOOLEAN, Type, resolve
 from .verdict import Verdict
 
 _MOST_NAMES = 100  # each is compared with every known name
-_LIBRARY_LIKE = {PITCH: r"[A-G][#b]?[0-9]*", INTERVAL: r"iv_\w+"}
 
 
 def mistyped_names(rules: Iterable[Rule], program: Program) -> Iterator[SourceError]:
@@ -43,13 +41,7 @@ def _likely_meaning(word: str, of: str, known: dict[str, Type]) -> str | None:
     if meant is None and len(word) > 2:
         shuffled = (name for name in rivals if sorted(name.lower()) == letters and name != word)
         meant = next(shuffled, None) or nearest(word, rivals)
-    if meant:
-        return f"did you mean {quote(meant)}?"
-    if of in _LIBRARY_LIKE and re.fullmatch(_LIBRARY_LIKE[of], word):
-        if "C4" in known and "iv_oct" in known:
-            return f"the library has no such {of.lower()}"
-        return "the library's names are known only after `INCLUDE: stdlib.rules`"
-    return None
+    return f"did you mean {quote(meant)}?" if meant else library_hint(word, known)
 
 
 def idle_rules(verdict: Verdict) -> Iterator[SourceError]:

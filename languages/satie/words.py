@@ -13,7 +13,9 @@ CONSTANTS = ("true", "false", "up", "down")
 CONNECTIVES = ("forall", "exists", "where", "weight", "of")
 SCALAR_TYPES = ("Voice", "Pitch", "Interval", "TimeStep", "Integer", "Boolean")
 SEQUENCE_TYPES = ("TimeSeries", "List")
-KEYWORDS = HEADS + HYPHENATED + OPERATORS + CONSTANTS + CONNECTIVES + SCALAR_TYPES + SEQUENCE_TYPES
+TYPES = SCALAR_TYPES + SEQUENCE_TYPES
+# Without the types, since `voice` and `interval` are good names, and not keywords in the wrong case.
+KEYWORDS = HEADS + HYPHENATED + OPERATORS + CONSTANTS + CONNECTIVES
 
 COMMENT = r";.*"
 BLANKS = rf"(?:[ \t\n]+|{COMMENT})*+"

@@ -3,12 +3,10 @@
 from collections.abc import Iterable
 
 from . import tables
-from .cnf import TRUE, Choice, Cnf, Fragment
+from .cnf import TRUE, Choice, Cnf, Fragment, fragment
 from .domains import Domains
 from .formulas import Bound, Formula, Junction, Lookup
 from .sums import Sums
-
-_ALWAYS = f"{TRUE} "
 
 
 class Clauses:
@@ -24,7 +22,7 @@ class Clauses:
                 by_classes[classes] = {tables.nearest_first(each)[0]: each for each in classes}
             self.classes.append(by_classes[classes])
         self.choices: dict[int, Choice] = {}  # of the notes that some clause speaks of
-        self._literals: dict[Formula, Fragment] = {}
+        self._literals: dict[Formula, int] = {}
 
     def choice(self, note: int) -> Choice:
         found = self.choices.get(note)
@@ -47,19 +45,17 @@ class Clauses:
         elif isinstance(formula, Bound):
             self.sums.require(formula, unless)
         elif isinstance(formula, Junction) and not formula.every:
-            clauses.append(unless + "".join([self._literal(part) for part in formula.parts]))
+            clauses.append(unless + fragment([self._literal(part) for part in formula.parts]))
         elif isinstance(formula, Junction):
             for part in formula.parts:
-                if isinstance(part, Lookup) and len(part.notes) == 1:
-                    self._require_lookup(part, unless)
-                elif unless:
-                    clauses.append(unless + self._literal(part))
-                elif self._literals.get(part) != _ALWAYS:
+                if unless:
+                    clauses.append(f"{unless}{self._literal(part)} ")
+                elif self._literals.get(part) != TRUE:
                     self.require(part)
         elif formula is False:
             clauses.append(unless)
         if not unless and isinstance(formula, Formula):
-            self._literals[formula] = _ALWAYS
+            self._literals[formula] = TRUE
 
     def _require_lookup(self, formula: Lookup, unless: Fragment) -> None:
         first = self.choice(formula.notes[0])
@@ -74,13 +70,16 @@ class Clauses:
             for elsewhere in first.within(~group)
         ]
 
-    def _literal(self, formula: Formula) -> Fragment:
+    def _literal(self, formula: Formula) -> int:
         found = self._literals.get(formula)
         if found is None:
-            parts: tuple[Fragment, ...] = ()
-            if isinstance(formula, Lookup) and len(formula.notes) == 1:
-                parts = self.choice(formula.notes[0]).within(formula.table.bits)
-            found = self._literals[formula] = (
-                parts[0] if len(parts) == 1 else f"{self.guard([formula])} "
-            )
+            if isinstance(formula, Junction):
+                # Defined both ways, or the search wanders among settings that mean the same notes.
+                sign = -1 if formula.every else 1
+                found = sign * self.cnf.either([sign * self._literal(p) for p in formula.parts])
+            elif isinstance(formula, Lookup) and len(formula.notes) == 1:
+                found = self.choice(formula.notes[0]).literal(formula.table.bits)
+            else:
+                found = self.guard([formula])
+            self._literals[formula] = found
         return found

@@ -48,7 +48,7 @@ class Cnf:
 class Choice:
     """A note's variables: one for each of some pitches, and exactly one of them true."""
 
-    __slots__ = ("_cnf", "_fragments", "_ladder", "domain", "literals")
+    __slots__ = ("_cnf", "_fragments", "_ladder", "_sets", "domain", "literals")
 
     def __init__(self, cnf: Cnf, domain: int) -> None:
         self._cnf = cnf
@@ -56,6 +56,7 @@ class Choice:
         pitches = members(domain)
         self.literals = {pitch: cnf.new() if len(pitches) > 1 else TRUE for pitch in pitches}
         self._fragments: dict[int, tuple[Fragment, ...]] = {}
+        self._sets: dict[int, int] = {domain: TRUE, 0: -TRUE}
         self._ladder: dict[int, int] = {}  # pitch -> the note is that pitch or a higher one
         if len(pitches) > _MOST_PAIRWISE:
             self._build_ladder()
@@ -81,35 +82,55 @@ class Choice:
         pitches &= self.domain
         found = self._fragments.get(pitches)
         if found is None:
-            found = self._fragments[pitches] = self._encode(pitches, self.domain ^ pitches)
+            found = self._fragments[pitches] = self._spell(pitches, self.domain ^ pitches)
         return found
 
-    def _encode(self, inside: int, outside: int) -> tuple[Fragment, ...]:
-        allowed = [self.literals[pitch] for pitch in members(inside)]
-        excluded = [self.literals[pitch] for pitch in members(outside)]
-        if len(excluded) > 1 and self._ladder and inside:
-            if (ends := self._ends(inside)) is not None:
-                return tuple(f"{literal} " for literal in ends)
-            if (ends := self._ends(outside)) is not None:
-                return (fragment(-literal for literal in ends),)
-        if len(excluded) > 1 and len(allowed) <= _MOST_LISTED:
-            return (fragment(allowed),)
-        if len(excluded) <= _MOST_EXCLUDED:
-            return tuple(f"{-literal} " for literal in excluded)
-        new = self._cnf.either(allowed)
-        self._cnf.clauses += [f"{-literal} {-new} " for literal in excluded]
-        self._cnf.add(new, *excluded)
-        if len(excluded) > _MOST_LISTED:
-            self._fragments[outside] = (f"{-new} ",)
-        return (f"{new} ",)
+    def _spell(self, inside: int, outside: int) -> tuple[Fragment, ...]:
+        if (ends := self._ends(inside)) is not None:
+            return tuple(f"{literal} " for literal in ends)
+        if (ends := self._ends(outside)) is not None:
+            return (fragment(-literal for literal in ends),)
+        if outside.bit_count() > 1 and inside.bit_count() <= _MOST_LISTED:
+            return (fragment(self._each(inside)),)
+        if outside.bit_count() <= _MOST_EXCLUDED:
+            return tuple(f"{-literal} " for literal in self._each(outside))
+        return (f"{self.literal(inside)} ",)
+
+    def literal(self, pitches: int) -> int:
+        """Return a literal that is true exactly when the note is one of these pitches."""
+        inside = pitches & self.domain
+        if inside not in self._sets:
+            outside = self.domain ^ inside
+            if outside.bit_count() < inside.bit_count():
+                self._sets[inside] = self._define(inside, outside)
+            else:
+                self._sets[inside] = -self._define(outside, inside)
+            self._sets[outside] = -self._sets[inside]
+        return self._sets[inside]
+
+    def _define(self, many: int, few: int) -> int:
+        """Return a literal for the larger of two sets that make up the domain."""
+        cnf = self._cnf
+        if few.bit_count() > 1:
+            for pitches, sign in ((few, 1), (many, -1)):
+                if (ends := self._ends(pitches)) is not None:
+                    return sign * cnf.either([-literal for literal in ends])
+        rare = cnf.either(self._each(few))
+        if few.bit_count() > (_MOST_LISTED if self._ladder else 1):
+            cnf.clauses += [f"{-literal} {-rare} " for literal in self._each(many)]
+            cnf.add(rare, *self._each(many))
+        return -rare
+
+    def _each(self, pitches: int) -> list[int]:
+        return [self.literals[pitch] for pitch in members(pitches)]
 
     def _ends(self, pitches: int) -> list[int] | None:
         """Return ladder literals that hold the note to these pitches, if they have no gap."""
-        lowest, above = (
-            members(pitches)[0],
-            self.domain >> pitches.bit_length() << pitches.bit_length(),
-        )
-        if pitches.bit_count() == 1 or (self.domain ^ above) >> lowest != pitches >> lowest:
+        if not self._ladder or pitches.bit_count() < 2:
+            return None
+        lowest, beyond = members(pitches)[0], pitches.bit_length()
+        above = self.domain >> beyond << beyond
+        if (self.domain ^ above) >> lowest != pitches >> lowest:
             return None
         ends = [self._ladder[lowest], -self._ladder[members(above)[0]] if above else TRUE]
         return [literal for literal in ends if literal != TRUE]

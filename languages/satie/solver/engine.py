@@ -11,6 +11,9 @@ import z3
 from .clauses import Clauses
 
 _NO_LIMIT = 0xFFFFFFFF
+# Left alone, z3 builds a piece from one end with few conflicts. Its random decisions fix notes far
+# ahead, which on long pieces costs up to thirty times as much; simplifying pays only when stuck.
+_SETTINGS = {"random_freq": 0.0, "phase": "basic_caching", "simplify.delay": 20_000}
 
 
 class Engine:
@@ -18,7 +21,7 @@ class Engine:
         # A context of its own, since what an older one has seen would steer the search.
         self._context = z3.Context()
         self._solver = z3.SolverFor("QF_FD", ctx=self._context)
-        self._solver.set("random_seed", seed)
+        self._solver.set(random_seed=seed, **_SETTINGS)
         self._choices = clauses.choices
         self._variables = clauses.cnf.variables
         self._terms: dict[int, Any] = {}

@@ -16,7 +16,7 @@ from .domains import Domains
 from .problem import expand
 from .search import Encoding, Flat, Search
 
-_NICENESS = 5
+_NICENESS = 3
 
 
 def _tell(**news: object) -> None:

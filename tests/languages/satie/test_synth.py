@@ -1,0 +1,164 @@
+"""`tutti synth`, and the solver's process."""
+
+import signal
+import subprocess
+import sys
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import mido
+import psutil
+import pytest
+
+from tests.support.command import TUTTI, read_notes
+
+# Nineteen notes cannot all differ on eighteen pitches, but a SAT solver takes ages to see it.
+CROWDED = """DECLARE VOICES: a  DECLARE LENGTH: 19  REQUIRE: p >= 60p and p < 78p
+{} t < u => pitches-of a at t != pitches-of a at u"""
+ALL_DIFFER = "forall [t in {0}, u in {0}],".format(f"[{', '.join(f'{n}t' for n in range(19))}]")
+
+
+def synth(tutti, rules, *options):
+    return tutti("synth", tutti.file("satie", rules), "-o", "out.mid", *options)
+
+
+def voices():
+    tracks = mido.MidiFile("out.mid").tracks
+    lines = [[m.note for m in track if m.type == "note_on" and m.velocity] for track in tracks]
+    return [line for line in lines if line]
+
+
+def test_a_piece_is_printed_and_written_in_whole_notes(tutti):
+    rules = """DECLARE VOICES: a, b  REQUIRE: pitches-of a at 0t = 66p and diads-of(a, b) at t = 66i down
+    REQUIRE: contour-of a at t = 1i up  DECLARE LENGTH: 9"""
+    result = tutti(tutti.file("satie", rules), "-synth", "out.mid", "--length", 2).ok()
+    assert result.out.splitlines() == [
+        "specification in program.rules is satisfied with below assignment",
+        "voice 0:  F#4   G4",
+        "voice 1:  C-1 C#-1",
+    ]
+    assert read_notes("out.mid") == [
+        (0, 2, 0, 80, 1, 0),
+        (0, 2, 66, 80, 0, 0),
+        (2, 2, 1, 80, 1, 0),
+        (2, 2, 67, 80, 0, 0),
+    ]
+
+
+def test_voices_skip_the_drum_channel_and_wrap_around(tutti):
+    synth(tutti, f"DECLARE LENGTH: 1 DECLARE VOICES: {', '.join('abcdefghijklmnopq')}").ok()
+    tracks = mido.MidiFile("out.mid").tracks
+    channels = [m.channel for track in tracks for m in track if m.type == "note_on" and m.velocity]
+    assert channels == [*range(9), *range(10, 16), 0, 1]
+
+
+@pytest.mark.parametrize("name", ["chorale", "species", "canon", "row"])
+def test_the_bundled_rules_give_a_best_piece_in_a_singable_range(tutti, name):
+    result = tutti("synth", f"{name}.rules", "-o", "out.mid", "--seed", 1, "--time-limit", 100)
+    assert "warning" not in result.ok().err
+    assert all(40 <= pitch <= 81 for line in voices() for pitch in line)
+    tutti("check", f"{name}.rules", "out.mid").ok()
+
+
+def test_a_seed_repeats_the_piece_in_any_process(tutti):
+    first, other = (tutti("synth", "chorale", "--seed", seed).ok().out for seed in (1, 2))
+    assert tutti("synth", "chorale", "--seed", 1).out == first != other
+    assert tutti.spawn("run", "chorale", "--seed", 1).out == first
+
+
+def test_arithmetic_on_many_notes_with_no_range(tutti):
+    rules = """DECLARE VOICES: a, b, c  DECLARE LENGTH: 6
+    REQUIRE: contour-of b at t = 0i up - contour-of a at t
+    REQUIRE: contour-of c at t is contour-of a at (end - 1t - t)
+    REQUIRE: contour-of a at (t + 1t) = contour-of a at t + 3i up
+    REQUIRE: pitches-of a at 0t + pitches-of b at 1t + pitches-of c at 2t = 200p
+    PREFER: contour-of a at 0t = 4i down"""
+    assert "warning" not in synth(tutti, rules, "--time-limit", 100).ok().err
+    a, b, c = ([y - x for x, y in pairwise(line)] for line in voices())
+    assert a == [-4, -1, 2, 5, 8] and b == [-move for move in a]
+    assert [move % 12 for move in c] == [move % 12 for move in reversed(a)]
+    assert sum(line[step] for step, line in enumerate(voices())) == 200
+
+
+def test_a_conflict_is_named_without_the_innocent_rules(tutti):
+    rules = """DECLARE VOICES: a, b  DECLARE LENGTH: 5
+    REQUIRE: pitches-of b at t < 50p
+    REQUIRE: pitches-of a at t >= 60p and pitches-of a at t <= 67p
+    REQUIRE: diads-of(b, a) at t > 0i up
+    REQUIRE: contour-of a at t >= 2i up
+    PREFER: false"""
+    result = synth(tutti, rules)
+    assert result.status == 1 and not Path("out.mid").exists()
+    first, _, *cited = result.out.splitlines()
+    assert first == "specification in program.rules is not satisfiable"
+    assert [line.split(":")[1] for line in cited] == ["3", "5"]
+    assert (
+        tutti("run", "program.rules") == result == tutti("render", "program.rules", "-o", "a.mid")
+    )
+
+
+def test_a_given_voice_lends_its_length_and_rhythm(tutti):
+    rules = "DECLARE VOICES: a, b  DECLARE LENGTH: 9  REQUIRE: diads-of(b, a) at t = 12i up"
+    given = f"b={tutti.file('motif', '@tempo 60  c* ~ d')}"
+    synth(tutti, rules, "--given", given).ok()
+    heard = [note[:3] for note in read_notes("out.mid")]
+    assert heard == [(0, 2, 60), (0, 2, 72), (3, 1, 62), (3, 1, 74)]
+    assert "given to `b`" in synth(tutti, f"{rules} REQUIRE: p > 60p", "--given", given).out
+    synth(tutti, rules, "--given", given, "--length", 3).refused("2 notes")
+    synth(tutti, rules, "--given", "b").refused("soprano=theme.mid")
+    synth(tutti, rules, "--given", f"z{given}").refused("no voice is called `zb`")
+
+
+def test_synthesis_needs_a_size_and_sound_arithmetic(tutti):
+    synth(tutti, "DECLARE VOICES: a").refused("no length")
+    synth(tutti, "DECLARE LENGTH: 1").refused("no voices")
+    synth(tutti, "DECLARE VOICES: a", "--length", 0).refused("at least 1")
+    synth(tutti, "DECLARE VOICES: a", "--length", 10**9).refused("5 million")
+    faulty = "DECLARE VOICES: a  DECLARE LENGTH: 1  REQUIRE: false\nPREFER: 1 mod 0 = 0"
+    synth(tutti, faulty).refused("program.rules:2:9", "zero")
+
+
+def test_running_out_of_time_is_not_a_no(tutti):
+    result = synth(tutti, CROWDED.format("REQUIRE:"), "--time-limit", 0.3)
+    assert result.refused("no piece was found within the time limit of 0.3 s").out == ""
+
+
+def test_the_best_piece_so_far_is_kept_at_the_time_limit(tutti):
+    rules = CROWDED.format(f"PREFER: {ALL_DIFFER}")
+    attempts = (synth(tutti, rules, "--time-limit", seconds) for seconds in (1, 5, 25))
+    result = next(attempt for attempt in attempts if attempt.status == 0)
+    assert "not proved best" in result.err and len(voices()[0]) == 19
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize(("name", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
+def test_the_solver_runs_at_low_priority_and_ends_with_the_command(tutti, name, status):
+    Path("z3.py").write_text("raise SystemExit(9)")  # a stray module must not be taken for z3
+    command = [
+        TUTTI,
+        "synth",
+        tutti.file("satie", CROWDED.format("REQUIRE:")),
+        "--time-limit",
+        "99",
+    ]
+    with subprocess.Popen(command) as shell:
+        try:
+            parent = psutil.Process(shell.pid)
+            while not (busy := [c for c in parent.children() if c.cpu_times().user > 0.6]):
+                assert shell.poll() is None
+                time.sleep(0.02)
+            assert busy[0].nice() > parent.nice()
+            shell.send_signal(getattr(signal, name))
+            assert shell.wait(20) == status
+        finally:
+            shell.kill()
+    for _ in range(1000):
+        try:
+            if busy[0].status() == psutil.STATUS_ZOMBIE:
+                return
+        except psutil.NoSuchProcess:
+            return
+        time.sleep(0.02)
+    busy[0].kill()
+    pytest.fail("the solver outlived the command")
