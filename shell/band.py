@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from ..synth.errors import TuttiError, quote, suggest
-from ..synth.player.interface import Player
+from ..synth.player.interface import Player, Progress
 from ..synth.score import Music
 
 
@@ -14,7 +14,7 @@ class Band:
     def __init__(self, hire: Callable[[], Player]) -> None:
         self._hire = hire
         self.hired: Player | None = None
-        self.loops: dict[str, Music] = {}
+        self._loops: dict[str, Music] = {}
         self.muted: frozenset[str] = frozenset()
         self.tempo: Fraction | None = None
         self.replace_next = False  # whether the next one-off phrase cuts in, or waits its turn
@@ -27,16 +27,21 @@ class Band:
                 self.hired.set_tempo(self.tempo)
         return self.hired
 
+    @property
+    def loops(self) -> dict[str, Music]:
+        return {name: music for name, music in self._loops.items() if self.player.is_looping(name)}
+
     def play(self, music: Music) -> None:
         self.player.play(music, replace=self.replace_next)
         self.replace_next = False
 
     def loop(self, phrases: Mapping[str, Music]) -> None:
         """Start or swap the loops whose music is new."""
-        new = {name: music for name, music in phrases.items() if self.loops.get(name) != music}
+        old = self.loops
+        new = {name: music for name, music in phrases.items() if old.get(name) != music}
         if new:
             self.player.loop(new)
-            self.loops = self.loops | new
+            self._loops, self.muted = old | new, self.muted.intersection(old)
 
     def require(self, name: str) -> None:
         if name not in self.loops:
@@ -58,10 +63,18 @@ class Band:
     def stop(self, name: str | None = None) -> None:
         if self.hired is not None:
             self.hired.stop(name)
-        self.loops = {n: music for n, music in self.loops.items() if name not in (None, n)}
-        self.muted = self.muted.intersection(self.loops)
+        self._loops = {n: music for n, music in self._loops.items() if name not in (None, n)}
+        self.muted = self.muted.intersection(self._loops)
+
+    def finish(self, progress: Callable[[Progress], None] | None = None) -> None:
+        """End the loops, as the end of a script does, and let the one-off phrases play out."""
+        for name in self.loops:
+            self.stop(name)
+        if self.hired is not None:
+            self.hired.finish(progress)
 
     def close(self) -> None:
+        self._loops = {}
         if self.hired is not None:
             self.hired.close()
             self.hired = None

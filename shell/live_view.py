@@ -19,11 +19,12 @@ def grid_text(status: Status) -> str:
     return "  ".join(parts)
 
 
-def loop_rows(shell: Shell, status: Status, *, ascii_only: bool) -> list[str]:
+def loop_rows(shell: Shell, status: Status, *, ascii_only: bool) -> dict[str, str]:
     """Return a line for each loop: name, language, instruments, position and state."""
     reports = {loop.name: loop for loop in status.loops}
     table = []
-    for name, music in shell.band.loops.items():
+    loops = shell.band.loops
+    for name, music in loops.items():
         loop = reports.get(name)
         programs = loop.programs if loop else ()
         if isinstance(music, Score):
@@ -43,7 +44,8 @@ def loop_rows(shell: Shell, status: Status, *, ascii_only: bool) -> list[str]:
             )
         )
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+    rows = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in table)
+    return dict(zip(loops, rows, strict=True))
 
 
 def _position(loop: LoopStatus, ascii_only: bool) -> str:

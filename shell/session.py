@@ -88,7 +88,6 @@ class Session:
 
     def close(self) -> None:
         """Stop all sound and free the output."""
-        self._shell.band.stop()
         self._shell.band.close()
 
     def __enter__(self) -> Self:

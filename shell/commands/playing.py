@@ -65,7 +65,7 @@ def _loops(call: Call) -> None:
         shell.host.notice("nothing loops")
         return
     status = shell.band.player.status()
-    for line in (grid_text(status), *loop_rows(shell, status, ascii_only=True)):
+    for line in (grid_text(status), *loop_rows(shell, status, ascii_only=True).values()):
         if line:
             shell.host.print(line)
 

@@ -34,7 +34,7 @@ def toolbar(shell: Shell, usage: str | None, width: int, height: int) -> StyleAn
         ("class:status", _status_line(shell, status).ljust(width)),
     ]
     waiting = {loop.name for loop in status.loops if loop.swapping or not loop.started}
-    for name, row in zip(shell.band.loops, loop_rows(shell, status, ascii_only=False), strict=True):
+    for name, row in loop_rows(shell, status, ascii_only=False).items():
         state = ".waiting" if name in waiting else ".muted" if name in shell.band.muted else ""
         lines.append((f"class:loop{state}", f" {row}"))
     if len(lines) > height:

@@ -55,17 +55,12 @@ def play(options: Namespace, console: Console) -> int:
             shell.host.play(collect(music, options.seconds))
         else:
             _evaluate(shell, program, Mode.PLAY)
-        if shell.band.hired:
-            shell.band.hired.finish(show)
-            console.progress("")
-    _mention_loops(shell)
+        if shell.band.loops:
+            advice = "add `:wait BEATS`, give --seconds, or open it with `tutti -i`"
+            console.notice(f"the loops end with the script; to hear more, {advice}")
+        shell.band.finish(show)
+        console.progress("")
     return DONE
-
-
-def _mention_loops(shell: Shell) -> None:
-    if shell.band.loops:
-        advice = "add `:wait BEATS`, give --seconds, or open it with `tutti -i`"
-        shell.console.notice(f"the loops ended with the script; to hear more, {advice}")
 
 
 def render(options: Namespace, console: Console) -> int:

@@ -56,8 +56,7 @@ def _run_pipe(shell: Shell, loads: list[Entry], lines: PipedLines) -> int:
                 ):  # a program's own end lets its music finish
                     shell.band.stop()
                 break
-    if shell.band.hired:
-        failures += not shell.attempt(shell.band.hired.finish)
+    failures += not shell.attempt(shell.band.finish)
     return ERROR if failures else DONE
 
 

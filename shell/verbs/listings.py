@@ -2,7 +2,6 @@
 
 import re
 from argparse import Namespace
-from contextlib import closing
 
 from ...languages.registry import LANGUAGES
 from ...languages.source import decode
@@ -13,11 +12,10 @@ from . import DONE
 
 
 def ports(options: Namespace, console: Console) -> int:
+    from ...synth.player.recording import list_ports
     from ..commands.gear import describe_ports
-    from ..sound import start_player
 
-    with closing(start_player(console, "none", None)) as player:
-        console.print(describe_ports(player.ports(), None))
+    console.print(describe_ports(list_ports(), None))
     return DONE
 
 

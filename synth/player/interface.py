@@ -65,6 +65,9 @@ class Player(Protocol):
     def loop(self, phrases: Mapping[str, Music]) -> None:
         """Start these loops together, swapping the music of any that plays already."""
 
+    def is_looping(self, name: str) -> bool:
+        """Tell whether a loop that was started plays still; endless music may fail midway."""
+
     def mute(self, name: str, muted: bool) -> None:
         """Silence a loop at once, or let it be heard again; it keeps its place either way."""
 
@@ -109,6 +112,9 @@ class SilentPlayer:
     def wait(self, beats: Fraction) -> None: ...
     def finish(self, progress: Callable[[Progress], None] | None = None) -> None: ...
     def close(self) -> None: ...
+
+    def is_looping(self, name: str) -> bool:
+        return True
 
     def status(self) -> Status:
         return Status()

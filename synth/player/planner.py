@@ -85,6 +85,9 @@ class Planner(ABC):
             self._issue(Cue(time, plan), reels)
             self._loads = loads
 
+    def is_looping(self, name: str) -> bool:
+        return name in self._plan.loops
+
     def mute(self, name: str, muted: bool) -> None:
         with self._lock:
             names = self._plan.muted | {name} if muted else self._plan.muted - {name}

@@ -161,3 +161,11 @@ def test_drums_that_always_overlap_do_not_hoard_their_note_offs(player, probe):
     assert len(probe.onsets) - len(probe.notes) < 70
     player.stop()
     probe.wait_for_silence()
+
+
+def test_a_loop_that_has_failed_can_be_started_again(session, probe):
+    session.run(':vitry bad = (c4 >> times 3000 d4) |/ 200 >> error "too far"')
+    for starts in (1, 2):
+        session.run(":loop bad")
+        probe.wait_for_notes(starts, 60)
+        wait_for(lambda: not session._shell.band.loops)
