@@ -24,6 +24,7 @@ types: $(VENV)/installed-dev
 		--cache-dir "$(CURDIR)/.mypy_cache" -p tutti
 
 bench: $(VENV)/installed-dev
+	@$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 tables: $(VENV)/installed
@@ -34,6 +35,7 @@ $(BIN)/python:
 
 $(VENV)/installed: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@$(BIN)/python -m compileall -q $(PACKAGES)
 	@touch $@
 
 $(VENV)/installed-dev: setup.cfg | $(BIN)/python
