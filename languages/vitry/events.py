@@ -106,17 +106,18 @@ def _begin_merge(lists: List, _: None) -> Value:
 def _parts(lists: List, context: Context) -> list[List]:
     parts, waiting = [], [lists]
     while waiting:
-        if not (node := force(waiting.pop())):
+        lists = waiting.pop()
+        if context.parts + lists.size > _MOST_PARTS:
+            raise LimitError(f"this music is over the limit of {_MOST_PARTS:,} parts at once")
+        if not (node := force(lists)):
             continue
         events = as_list("mergeAll", node[0])
         waiting.append(node[1])
         if (work := events.work) and work[0] is _begin_merge:
             waiting.append(work[1])  # or a long chain of `<>` would be quadratic
-            continue
-        parts.append(events)
-        context.parts += 1
-        if context.parts + node[1].size > _MOST_PARTS:
-            raise LimitError(f"this music is over the limit of {_MOST_PARTS:,} parts at once")
+        else:
+            parts.append(events)
+            context.parts += 1
     return parts
 
 

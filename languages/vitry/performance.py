@@ -51,20 +51,20 @@ class _Reading:
             if transcriber.advance(event[0]):
                 self._at_this_moment = 0
                 if transcriber.quarters >= _QUARTERS or transcriber.notes >= _NOTES:
-                    return transcriber.close(last=False)
+                    return transcriber.close()
             # Those who limit a stream count notes and Scores, so rests have to make Scores.
             if transcriber.notes >= _CROWD or transcriber.rests > 2 * transcriber.notes:
-                return transcriber.close(last=False)
+                return transcriber.close()
             self._at_this_moment += 1
             if self._at_this_moment > MAX_STREAM_NOTES:
                 raise too_long(f"{MAX_STREAM_NOTES:,} events at one moment")
             transcriber.add(event)
             self._events, self._count = node[1], self._count + 1
-        return self.finish()
+        return self.finish(None)
 
-    def finish(self) -> Score:
+    def finish(self, ring: int | None) -> Score:
         self._events, self.over = NIL, True
-        return self._transcriber.close(last=True)
+        return self._transcriber.close(ring)
 
 
 class Performance:
@@ -85,7 +85,7 @@ class Performance:
                 with running(self._world, self._chance, self._span):
                     score = reading.next_score()
             except TuttiError:
-                yield reading.finish()  # what came before the fault is still heard
+                yield reading.finish(1)  # what came before the fault is still heard
                 raise
             yield score
 

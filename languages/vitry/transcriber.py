@@ -123,9 +123,15 @@ class Transcriber:
         self._voices.setdefault(who, []).append(note)
         self.notes += 1
 
-    def close(self, *, last: bool) -> Score:
-        """Return the events since the last Score. The next begins where `advance` has moved."""
-        until = max(self._start, self._end) if last else self._start
+    def close(self, ring: int | None = 0) -> Score:
+        """Return the events since the last Score.
+
+        It ends where `advance` has moved, or `ring` quarter notes later if a note lasts so long.
+        With None it ends when they all have.
+        """
+        until = max(self._start, self._end)
+        if ring is not None:
+            until = min(until, self._start + ring * self._resolution)
         voices = tuple([Voice(*who, tuple(notes)) for who, notes in self._voices.items()])
         score = Score(voices, until - self._origin, self._resolution, *self._heading)
         self._voices, self._origin, self.notes, self.rests = {}, until, 0, 0
