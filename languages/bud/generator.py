@@ -107,6 +107,7 @@ class _Grower:
         numbers: Sequence[int] = [0]
         colours, step = [book.start], 0
         while step < self.size and book.barren.isdisjoint(colours):
+            # An input can make its last steps alone unless a surplus beat may yet move its beats.
             leaving = calm if book.aligned.issuperset(colours) else book.idle
             if not leaving.isdisjoint(colours):
                 inputs = list(zip(numbers, colours, strict=True))
@@ -145,9 +146,8 @@ class _Grower:
             if finished:
                 turns = shares(self.random, self.size - step, book.listed)
                 for (colour, pattern, _), count in zip(rules, turns, strict=False):
-                    groups[colour] = _Group(
-                        [], [([self._total([(pattern, count)])], groups[colour])]
-                    )
+                    total = self._total([(pattern, count)])
+                    groups[colour] = _Group([], [([total], groups[colour])])
                 break
             step += 1 + misses(self.random, len(rules), book.listed)
             if step > self.size:

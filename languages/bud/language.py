@@ -134,7 +134,7 @@ class Bud(Language[State]):
             if music is not None:
                 return music
             pattern = Builder(self._state, self.host).find(name, playing=True)
-            return perform(pattern, self._state.context)
+            return perform(pattern, name.value, self._state.context)
 
     def _write(self, arguments: list[Argument], source: Source, mode: Mode) -> None:
         from .export import write
@@ -164,7 +164,7 @@ class Bud(Language[State]):
 
     def phrase(self, name: str) -> Score | None:
         pattern = self._state.patterns.get(name)
-        return None if pattern is None else perform(pattern, self._state.context)
+        return None if pattern is None else perform(pattern, name, self._state.context)
 
     def express(self, score: Score, name: str) -> str:
         from .printer import print_score

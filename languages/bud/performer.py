@@ -4,7 +4,7 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from ...synth.errors import TuttiError
+from ...synth.errors import TuttiError, quote
 from ...synth.score import Key, Note, Score, Voice
 from ..integers import brief_integer
 from .monoid import Monoid
@@ -43,12 +43,12 @@ class Context(NamedTuple):
         return Key(min(range(-6, 7), key=misfit), minor)
 
 
-def perform(pattern: Pattern, context: Context) -> Score:
+def perform(pattern: Pattern, name: str, context: Context) -> Score:
     for degree in pattern.extremes:
         if not 0 <= (pitch := context.pitch(degree)) <= 127:
             raise TuttiError(
-                f"degree {brief_integer(degree)} would sound at pitch {brief_integer(pitch)}, "
-                "outside MIDI's 0 to 127",
+                f"degree {brief_integer(degree)} of {quote(name)} would sound at pitch "
+                f"{brief_integer(pitch)}, outside MIDI's 0 to 127",
                 "move it with `transpose` or `set_root`",
             )
     low, high = pattern.extremes or (0, 0)

@@ -195,7 +195,7 @@ def test_a_syntax_error_runs_nothing_and_another_error_stops_there(tutti):
         (P + "generate x ful 1 a p", "did you mean `full`?"),
         (P + "colorize c q a a", "needs 2 input colours, not 1"),
         (P + "colorize c q a %a %a", "`%a` was not expected"),
-        (P + "transpose x p 50\nplay x", "degree 50 would sound at pitch 143"),
+        (P + "transpose x p 50\nplay x", "degree 50 of `x` would sound at pitch 143"),
         (P + "repeat x p -1", "0 or more"),
         (P + "concatenate-repeat x p 0", "1 or more"),
         (P + "stack-repeat x p 0", "1 or more"),
