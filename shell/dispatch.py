@@ -67,7 +67,7 @@ def is_unfinished(source: Source, home: str, workspace: Workspace) -> bool:
         return False
     # A language that claims only what it can parse must be let finish.
     return any(
-        listing.words().claim(source.code) is Claim.IF_IT_PARSES
+        listing.words().claim(source.code) in (Claim.IF_IT_PARSES, Claim.KEYWORD)
         and isinstance(syntax_error(name, source, workspace), UnfinishedError)
         for name, listing in LANGUAGES.items()
     )
