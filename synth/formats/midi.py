@@ -5,6 +5,7 @@ The bytes are made here because mido takes many seconds, and gigabytes, for a mi
 
 import struct
 from fractions import Fraction
+from functools import lru_cache
 from math import ceil
 
 from ..channels import NOTE_OFF, NOTE_ON, Message
@@ -22,6 +23,7 @@ _MAX_MICROSECONDS = 0xFFFFFF
 _MIN_MICROSECONDS = 20_000  # below this, rounding the tempo would bend the time audibly
 
 
+@lru_cache(1024)
 def _number(value: int) -> bytes:
     """Encode a variable-length quantity."""
     digits = [value & 0x7F]
