@@ -17,6 +17,8 @@ from ..notation.values import QUARTER, is_value, plain_value
 from ..score import Key, Score
 from . import Options
 
+# abc2midi cannot play a tuplet inside another, and programs disagree about octave clefs.
+_CONVENTIONS = Conventions(nested_tuplets=False, octave_signs=False)
 _UNIT = QUARTER // 2
 _ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
 _NOTEHEADS = {"x": "^", "circle-x": "_"}  # on a drum staff, accidentals choose the notehead
@@ -33,8 +35,7 @@ class _Voice(NamedTuple):
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    # abc2midi cannot play a tuplet inside another, and programs disagree about octave clefs.
-    heading, parts = sheet = lay_out(score, Conventions(simple=True))
+    heading, parts = sheet = lay_out(score, _CONVENTIONS)
     voices: list[_Voice] = []
     groups = []
     for part in parts:
@@ -218,11 +219,13 @@ class _Pitches:
         return sign + _letter(note.step)
 
 
-def _tuplet(entries: list[Entry]) -> str:
-    """Return the sign for the tuplet that these entries start with."""
-    actual, normal, _ = entries[0].slot.tuplets[0]
-    count = next(index for index, entry in enumerate(entries, 1) if entry.slot.closes)
-    even = all(len(e.heads) < 2 and e.slot.length == entries[0].slot.length for e in entries[:3])
+def _tuplet(entries: list[Entry], first: int) -> str:
+    slot = entries[first].slot
+    actual, normal, _ = slot.tuplets[0]
+    count = next(at for at in range(first, len(entries)) if entries[at].slot.closes) + 1 - first
+    even = all(
+        len(e.heads) < 2 and e.slot.length == slot.length for e in entries[first : first + 3]
+    )
     return "(3" if even and (actual, normal, count) == (3, 2, 3) else f"({actual}:{normal}:{count}"
 
 
@@ -232,7 +235,7 @@ def _entries(entries: list[Entry], pitches: _Pitches) -> Iterator[str]:
             yield f"z{_length(slot.length)} " if is_value(slot.length) else "Z "
             continue
         if slot.opens:
-            yield _tuplet(entries[index:])
+            yield _tuplet(entries, index)
         notes = "".join(pitches.write(note) for note in heads) or "zx"[hidden]
         yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
         yield "L" * marks.accent + "." * marks.staccato

@@ -88,9 +88,9 @@ def _opening(heading: Heading, part: Part, with_tempo: bool, fitted: bool) -> li
         mode = "minor" if heading.key.minor else "major"
         words.append(rf"\key {_name(tonic(heading.key))} \{mode}")
     beats, unit = heading.metre
-    uneven = fitted and unit >= 8 and beats > 3 and beats % 3
-    groups = ",".join(map(str, beat_groups(beats))) + " " if uneven and beats > 4 else ""
-    words.append(rf"\time {groups}{beats}/{unit}")
+    words.append(rf"\time {beats}/{unit}")
+    if fitted and unit >= 8 and beats > 4 and beats % 3:
+        words.append(rf"\set Timing.beatStructure = {','.join(map(str, beat_groups(beats)))}")
     if with_tempo:
         words.append(rf"\tempo 4{'.' * heading.dotted_beat} = {heading.beats_a_minute}")
     if heading.upbeat:

@@ -229,8 +229,6 @@ def _brackets(slot: Slot) -> Iterator[str]:
         ratio = _tag("tuplet-actual", _tag("tuplet-number", actual) + value)
         ratio += _tag("tuplet-normal", _tag("tuplet-number", normal) + value)
         shown = {} if normal.bit_count() == 1 else {"show-number": "both"}
-        if number > 1:
-            shown |= {"bracket": "yes", "placement": "above"}
         yield _tag("tuplet", ratio, type="start", number=number, **shown)
     for number in range(depth, depth - slot.closes, -1):
         yield _tag("tuplet", type="stop", number=number)

@@ -13,13 +13,14 @@ from ..score import Score
 from . import Options
 from .musicxml import document
 
+_CONVENTIONS = Conventions(nested_tuplets=False)  # verovio misplaces an inner tuplet's number
 _LIMITS = Limits("an SVG picture", notes=20_000, bars=10_000, parts=100)
 _MAX_SECONDS = 120
 _ADVICE = "write `.musicxml` or `.ly`, and engrave that"
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    source = document(lay_out(score, Conventions(), _LIMITS))
+    source = document(lay_out(score, _CONVENTIONS, _LIMITS))
     # In a process of its own, verovio can be interrupted, and cannot take the shell down with it.
     command = [sys.executable, "-P", "-m", engraver.__name__]
     try:

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from .tones import Tone, by_line, in_order, mean_pitch
 
 _MIDDLE_C = 60
+_TREBLE_FLOOR, _BASS_CEILING = 52, 69  # the last notes within three ledger lines
 _KEYBOARDS = {*range(9), 12, *range(16, 22), 23, 46}  # with the marimba and the harp
 _FRETTED_AND_BOWED = range(24, 44)
 _REACH = 14  # of one hand, in semitones
@@ -21,7 +22,7 @@ def needs_two_staves(tones: list[Tone], program: int) -> bool:
     together = any(before.end > tone.start for before, tone in pairwise(tones))
     if program in _KEYBOARDS and together:
         return low < 57 and high > 64 and high - low > _REACH + 2
-    return (together or program in _KEYBOARDS) and low < 53 and high > 67
+    return (together or program in _KEYBOARDS) and low < _TREBLE_FLOOR and high > _BASS_CEILING
 
 
 def hands(tones: list[Tone], bar: int) -> list[list[Tone]]:
@@ -47,7 +48,8 @@ def _strands(line: list[Tone]) -> list[list[Tone]]:
     """Keep a line whole if one staff can hold it; else part it at a gap near middle C."""
     pitches = sorted({tone.pitch for tone in line})
     alone = all(before.end <= tone.start for before, tone in pairwise(line))
-    if len(pitches) == 1 or (alone and (pitches[0] >= 53 or pitches[-1] <= 67)):
+    fits = pitches[0] >= _TREBLE_FLOOR or pitches[-1] <= _BASS_CEILING
+    if len(pitches) == 1 or (alone and fits):
         return [line]
     lowest_above = min(
         pairwise(pitches),

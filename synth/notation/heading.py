@@ -27,6 +27,7 @@ _SHORT_NAMES = {
     "Trumpet": "Tpt.",
     "Viola": "Vla.",
     "Violin": "Vln.",
+    "Voice": "V.",
 }
 
 

@@ -19,9 +19,10 @@ def lay_out(score: Score, conventions: Conventions, limits: Limits = NOTATION) -
     scale = stretch * QUARTER / score.resolution
     budget = Budget(limits, heading.bar)
     budget.check_notes(score.note_count)
-    budget.check_bars(score.end * scale // heading.bar)
+    part_count = max(1, len({voice[:2] for voice in score.voices}))
+    budget.check_parts(part_count)
+    budget.check_bars(part_count * (score.end * scale // heading.bar))
     performers = _performers(score, scale)
-    budget.check_parts(len(performers))
     everything = [tone for tones in performers.values() for tone in tones]
     budget.check_tones(everything)
 

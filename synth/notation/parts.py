@@ -50,7 +50,7 @@ class PartWriter:
         self._name = one_line(name) or program_title(program)
         self._program = program
         self._heading = heading
-        self._literal, self._simple = rhythms.conventions
+        self._literal, _, self._octave_signs = rhythms.conventions
         self._drums = program == PERCUSSION and not self._literal
         self._barring = Barring(heading, rhythms, self._drums)
         self._crowding = _LITERAL if self._literal else _COUNTED
@@ -120,7 +120,7 @@ class PartWriter:
             shares, clefs = hands(self._tones, bar), [UPPER_CLEFS, LOWER_CLEFS]
         else:
             clefs = [clefs_for(self._name, self._program, self._tones)]
-        if self._simple:
+        if not self._octave_signs:
             clefs = [without_octaves(choice) for choice in clefs]
         plans = []
         for tones, choice in zip(shares, clefs, strict=True):

@@ -109,7 +109,7 @@ class Rhythms:
             actual not in needs and whole > pulse.beat
         ):
             return None
-        if not self.conventions.simple and len(lengths) > 1:
+        if self.conventions.nested_tuplets and len(lengths) > 1:
             actual = min(needs)
         return actual if actual <= MAX_TUPLET else None
 

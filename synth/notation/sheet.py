@@ -13,7 +13,8 @@ class Conventions(NamedTuple):
     """The rules that a sheet is laid out by."""
 
     literal: bool = False  # a staff a performer, and fixed rules in place of an engraver's taste
-    simple: bool = False  # no tuplet inside another, and no clef or line that shifts the octave
+    nested_tuplets: bool = True
+    octave_signs: bool = True  # on clefs, and as ottava lines
 
     @property
     def shortest(self) -> int:

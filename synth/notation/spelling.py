@@ -61,12 +61,14 @@ def spelled(tones: list[Tone], key: Key) -> list[Tone]:
             home = key.sharps + 2.6 + key.minor
             centre = (sums[last] - sums[first] - fifths + 3 * home) / (last - first + 2)
             rises = (tone.end, tone.line, tone.pitch + 1) in struck
-            falls = (tone.end, tone.line, tone.pitch - 1) in struck
             sharp = _fifths(tone.pitch, key.sharps - 1)
+            # By custom the raised fourth stays sharp on the way down too.
+            falls = sharp != key.sharps + 6 and (tone.end, tone.line, tone.pitch - 1) in struck
             choices = [each for each in (sharp, sharp - 12) if -8 <= each <= 12]
             centre += _RESOLUTION * (rises - falls)
             fifths = min(choices, key=lambda each: abs(each - centre) + 3 * _is_white(each))
-        result.append(Tone(*tone[:5], fifths))
+        # A B sharp down here would be in an octave that MusicXML does not have.
+        result.append(Tone(*tone[:5], 0 if tone.pitch in (0, 12) else fifths))
     return result
 
 

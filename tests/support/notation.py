@@ -9,6 +9,7 @@ from pathlib import Path
 import mido
 
 from tests.support.command import require
+from tutti.synth.formats.lilypond import text
 from tutti.synth.score import Note, Score, Voice
 
 
@@ -118,3 +119,31 @@ def abcm2ps(tune):
     said = peer("abcm2ps", "-q", "-O", "peer.ps", "peer.abc")
     assert "error" not in said, said
     return Path("peer.ps").read_text(errors="replace")
+
+
+def line(*items, start=0):
+    """Lay `(length, pitch)` end to end. A pitch may be a list or None, and a style may follow."""
+    notes, time = [], Fraction(start)
+    for length, pitches, *style in items:
+        heard = Fraction(length) * (style[0].gate if style else 1)
+        chord = pitches if isinstance(pitches, list) else [pitches]
+        notes += [(time, heard, pitch, *style) for pitch in chord if pitch is not None]
+        time += Fraction(length)
+    return notes
+
+
+def lilypond_voices(score, **options):
+    """Return the music of each voice in the LilyPond source, without its opening line."""
+    voices = re.findall(r"Voice (?:\\drummode )?\{\n(.*?)\n *\}\n", text(score, **options), re.S)
+    rows = ([row.strip() for row in voice.splitlines()] for voice in voices)
+    return [
+        " ".join(row for row in voice if row.endswith(" |")).removesuffix(" |") for voice in rows
+    ]
+
+
+def compile_lilypond(*sources):
+    """Engrave many sources in one run, since starting LilyPond is slow, and allow no warning."""
+    paths = [Path(f"peer{number}.ly") for number in range(len(sources))]
+    for path, source in zip(paths, sources, strict=True):
+        path.write_bytes(source)
+    assert peer("lilypond", "--loglevel=WARNING", "-dno-print-pages", *paths) == ""
