@@ -136,13 +136,13 @@ class Satie(Language[State]):
             raise TuttiError(f"there is no statement {number}", f"`:rules` lists the {count}")
         written = state.written[: number - 1] + state.written[number:]
         # Without its definition a name would become a free variable, and mean something else.
-        free = {rule.statement.span: len(rule.variables) for rule in state.program.rules}
+        free = {variable.name.span for rule in state.program.rules for variable in rule.variables}
         try:
             with recursion_room(FRAMES):
                 program = extend(EMPTY, _statements(written))
-            for statement, variables, _ in program.rules:
-                if len(variables) > free[statement.span]:
-                    raise SourceError("a name in it would become a free variable", statement.span)
+            for name, _ in (variable for rule in program.rules for variable in rule.variables):
+                if name.span not in free:
+                    raise SourceError(f"{quote(name.text)} would be a free variable", name.span)
         except SourceError as error:
             message = f"statement {number} cannot be dropped, because this one needs it"
             raise SourceError(message, error.span, f"without it, {error.message}") from None

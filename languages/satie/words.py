@@ -14,7 +14,7 @@ CONNECTIVES = ("forall", "exists", "where", "weight", "of")
 SCALAR_TYPES = ("Voice", "Pitch", "Interval", "TimeStep", "Integer", "Boolean")
 SEQUENCE_TYPES = ("TimeSeries", "List")
 TYPES = SCALAR_TYPES + SEQUENCE_TYPES
-# Without the types, since `voice` and `interval` are good names, and not keywords in the wrong case.
+# Without the types: `voice` and `interval` are good names, not keywords in the wrong case.
 KEYWORDS = HEADS + HYPHENATED + OPERATORS + CONSTANTS + CONNECTIVES
 
 COMMENT = r";.*"

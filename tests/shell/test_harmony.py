@@ -109,11 +109,13 @@ def test_a_faulty_statement_is_refused_at_once_and_leaves_no_trace(session, entr
 
 def test_a_verdict_is_an_answer_and_not_a_failure(tutti):
     entries = [":check [{c d} {-c* }] --align", ":check --align [{c d} {-c -d}]", "c", ":check"]
-    out = tutti.script(":load parallels.rules", *entries).ok().out
+    out = (
+        tutti.script("DISALLOW: v < w and (forall i in diads-of(w, v), i = 12i)", *entries).ok().out
+    )
     assert [line for line in out.splitlines() if line.startswith("music")] == [
-        "music in [{c d} {-c* }] satisfies specification in parallels.rules",
-        "music in [{c d} {-c -d}] does not satisfy specification in parallels.rules",
-        "music in it satisfies specification in parallels.rules",
+        "music in [{c d} {-c* }] satisfies specification in the shell",
+        "music in [{c d} {-c -d}] does not satisfy specification in the shell",
+        "music in it satisfies specification in the shell",
     ]
 
 

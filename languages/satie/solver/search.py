@@ -14,6 +14,7 @@ from .problem import Problem
 from .tables import MIDDLE_C, nearest_first
 
 _HOPEFUL_CONFLICTS = 2000  # for a question whose answer is welcome but not needed
+_STAVES = (1 << 85) - (1 << 36)  # C2 to C6; with no range given, z3 would settle on pitch 0
 _PINNED_NOTES = 12
 _PINNED_AMONG = 16  # pitches, those nearest to the middle of the keyboard
 
@@ -34,6 +35,10 @@ class Encoding:
         for required in hard:
             self.clauses.require(required)
         self.weights = {self.clauses.guard([wish]): weight for wish, weight in self.soft.items()}
+        self.on_the_staves = self.clauses.cnf.new()
+        for choice in self.clauses.choices.values():
+            if choice.domain & _STAVES and choice.domain & ~_STAVES:
+                self.clauses.cnf.add(-self.on_the_staves, choice.literal(_STAVES))
 
     def cost(self, pitches: Flat) -> int:
         known: dict[Formula, bool] = {}
@@ -143,14 +148,12 @@ class Search:
                 self._counts[new] = literals, most + 1
 
     def _vary(self) -> None:
-        """Move to a best piece near some random notes, since z3's seed alone changes little."""
-        free = [choice.literals for choice in self._choices.values() if len(choice.literals) > 1]
-        pins = [
-            literals[
-                self._random.choice(nearest_first(sum(1 << p for p in literals))[:_PINNED_AMONG])
-            ]
-            for literals in self._random.sample(free, min(len(free), _PINNED_NOTES))
-        ]
+        """Move to a best piece that is easy to hear, and has as many random notes as will fit."""
+        free = [choice for choice in self._choices.values() if len(choice.literals) > 1]
+        pins = [self._encoding.on_the_staves]  # first, so that it is the last to be given up
+        for choice in self._random.sample(free, min(len(free), _PINNED_NOTES)):
+            pitch = self._random.choice(nearest_first(choice.domain)[:_PINNED_AMONG])
+            pins.append(choice.literals[pitch])
         while pins:
             found = self._engine.solve([*self._weights, *pins], _HOPEFUL_CONFLICTS)
             if found:

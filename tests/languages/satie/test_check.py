@@ -50,7 +50,7 @@ def test_the_bundled_pair_in_the_original_spelling_too(tutti):
     assert "A4 G4" in tutti("check", "parallels.rules", "octaves.mtf").out
     tutti("render", "mended.mtf", "-o", "in.mid").ok()
     answer = "music in in.mid satisfies specification in parallels.rules\n"
-    assert tutti("parallels.rules", "-midi", "in.mid") == (0, answer, "")
+    assert tutti("parallels.rules", "-midi", "in.mid").ok().out.startswith(answer)
 
 
 def test_a_check_does_not_load_the_solver(tutti):

@@ -21,7 +21,8 @@ LIBRARY = "INCLUDE: stdlib.rules\n"
         "pitches-of a at 0T = 72P and start = 0t and end = 2t and a < b",
         "contour-of b at 1t = 7i down and diads-of(a, b) at 0t = 12i down",
         "contour-of b at 1t = 7i and contour-of b at 1t > 2i and contour-of b at 1t < 2i down",
-        "contour-of b at 1t is 5i and contour-of b at 1t is-not 7i and contour-of b at 1t is 19i down",
+        "contour-of b at 1t is 5i and contour-of b at 1t is-not 7i",
+        "contour-of b at 1t is 19i down",
         "0i up = 0i down and 3i down = 3i and 5i down < 2i up and 2i - 5i = 3i",
         "flatten 14i down = 2i down and flatten interval-bt(74p, 60p) = 10i up",
         "17i down mod 12i = 5i down and 17i mod 5i down = 2i and 61p mod 12p = 1p",
@@ -149,7 +150,8 @@ def test_the_library(check):
     and isScaleDegree(G4, sc_major, 7, 54p) and getScaleDegree(B, sc_minor, 3) = 14p
     and isInChord(G, ch_dom7, F2) and ch_all at 8 at 3 = 10i and ch_sevenths at 5 at 1 = 3i
     and isContraryMotion(a, b, 0t) and isObliqueMotion(a, b, 1t) and not isParallelMotion(a, b, 1t)
-    and isParallelMotion(a, b, 2t) and not isSimilarMotion(a, b, 2t) and isSimilarMotion(a, b, 3t)"""
+    and isParallelMotion(a, b, 2t) and not isSimilarMotion(a, b, 2t)
+    and isSimilarMotion(a, b, 3t)"""
     piece = [60, 62, 62, 64, 65], [55, 53, 53, 55, 60]
     assert check(f"{LIBRARY}{DUET}REQUIRE: {facts}", *piece).ok().err == ""
 

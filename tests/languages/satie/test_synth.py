@@ -30,7 +30,8 @@ def voices():
 
 
 def test_a_piece_is_printed_and_written_in_whole_notes(tutti):
-    rules = """DECLARE VOICES: a, b  REQUIRE: pitches-of a at 0t = 66p and diads-of(a, b) at t = 66i down
+    rules = """DECLARE VOICES: a, b
+    REQUIRE: pitches-of a at 0t = 66p and diads-of(a, b) at t = 66i down
     REQUIRE: contour-of a at t = 1i up  DECLARE LENGTH: 9"""
     result = tutti(tutti.file("satie", rules), "-synth", "out.mid", "--length", 2).ok()
     assert result.out.splitlines() == [
@@ -79,6 +80,11 @@ def test_arithmetic_on_many_notes_with_no_range(tutti):
     assert a == [-4, -1, 2, 5, 8] and b == [-move for move in a]
     assert [move % 12 for move in c] == [move % 12 for move in reversed(a)]
     assert sum(line[step] for step, line in enumerate(voices())) == 200
+
+
+def test_voices_with_no_range_stay_where_they_can_be_heard(tutti):
+    rules = "DECLARE VOICES: a, b  DECLARE LENGTH: 20  REQUIRE: diads-of(b, a) at t > 2i up"
+    assert all(36 <= pitch <= 84 for pitch in tutti.pitches("satie", rules, "--seed", 1))
 
 
 def test_a_conflict_is_named_without_the_innocent_rules(tutti):
