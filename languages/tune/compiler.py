@@ -62,7 +62,25 @@ def _prefix(node: tree.Expression, scope: Scope) -> Code:
     return run
 
 
+def _with_constant(node: tree.Binary, constant: Value, scope: Scope) -> Code:
+    """Make a shorter way for the likes of `n - 1` and `n == 0`, which most recursion is made of."""
+    operate, span = operators.BINARY[node.operator], node.span
+    left = compile_expression(node.left, scope)
+
+    def run(frame: Frame) -> Value:
+        value = left(frame)
+        try:
+            return operate(value, constant)
+        except TuttiError as error:
+            raise _placed(error, span) from None
+
+    return run
+
+
 def _binary(node: tree.Expression, scope: Scope) -> Code:
+    match node:
+        case tree.Binary(left=tree.Name(), right=tree.Literal(constant)):
+            return _with_constant(node, constant, scope)
     steps = []
     while isinstance(node, tree.Binary):
         right = compile_expression(node.right, scope)

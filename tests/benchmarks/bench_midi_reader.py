@@ -1,4 +1,4 @@
-"""The MIDI reader: ten times the notes over the cost of the smaller, and against mido"""
+"""Reading: ten times the notes over the cost of the smaller, and against mido"""
 
 import sys
 from pathlib import Path

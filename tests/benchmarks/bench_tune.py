@@ -1,4 +1,4 @@
-"""Tune: calls against Python's, and ten times the notes over the cost of the smaller"""
+"""Calls against Python's, and ten times the notes over the cost of the smaller"""
 
 import io
 import time
