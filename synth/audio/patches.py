@@ -1,7 +1,6 @@
 """Work out what a font plays for one key and velocity, in frames, cents and plain gains."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import islice
 from math import log10
@@ -16,7 +15,7 @@ from .soundfont import DRUM_BANK, Generator, Route, Sample, SoundFont, Zone
 from .waves import Region, lay_out
 
 Value = TypeVar("Value")  # a number for one tone, or a column of them for many
-Settings = Counter[int]  # by generator
+Settings = dict[int, int]  # by generator
 _Layer = tuple[Zone, Zone]  # an instrument's zone, and the preset's zone that plays it
 
 LOWEST_HERTZ = 8.176  # the pitch of key 0, from which SoundFont counts cents
@@ -25,7 +24,8 @@ _MAX_WAVE_BYTES = 256_000_000
 _SHORTEST_RELEASE = 0.06 * RATE  # to fall by 100 dB; anything quicker is heard as a click
 _VELOCITY, _KEY = 2, 3  # as sources of modulators
 _DEFAULT_MODULATORS = {Route(0x0502, Generator.ATTENUATION, 0): 960}
-_DEFAULTS: dict[int, int] = {
+_DEFAULTS: Settings = dict.fromkeys(range(max(Generator) + 1), 0)
+_DEFAULTS |= {
     Generator.CUTOFF: 13500,
     Generator.CENTS_PER_KEY: 100,
     Generator.WOBBLE: -12000,
@@ -111,28 +111,37 @@ class Library:
             for preset in self._font.preset(bank, program)
             for zone in self._font.instruments[preset.target]
         )
-        layers = _covering(islice(every, _MAX_ZONES), Generator.VELOCITIES, velocity)
-        recorded = key if bank == DRUM_BANK else _nearest_key(layers, key)
+        layers = list(islice(every, _MAX_ZONES))
+        chosen = _covering(layers, key, velocity)
+        if not chosen and bank != DRUM_BANK:
+            chosen = _covering(layers, _nearest_key(layers, key, velocity), velocity)
         patches = (
             _patch(self._font.samples[zone.target], zone, preset, key, velocity)
-            for zone, preset in _covering(layers, Generator.KEYS, recorded)[:_MAX_LAYERS]
+            for zone, preset in chosen[:_MAX_LAYERS]
         )
         return [patch for patch in patches if patch.region.end > patch.region.start]
 
 
-def _covering(layers: Iterable[_Layer], generator: Generator, value: int) -> list[_Layer]:
-    return [(z, p) for z, p in layers if z.covers(generator, value) and p.covers(generator, value)]
+def _covering(layers: list[_Layer], key: int, velocity: int) -> list[_Layer]:
+    return [
+        (zone, preset)
+        for zone, preset in layers
+        if key in zone.keys
+        and key in preset.keys
+        and velocity in zone.velocities
+        and velocity in preset.velocities
+    ]
 
 
-def _nearest_key(layers: list[_Layer], key: int) -> int:
+def _nearest_key(layers: list[_Layer], key: int, velocity: int) -> int:
     """Fonts have gaps: the default one has no E4 for the alto saxophone."""
-    offers = ((zone, preset.nearest_key(zone.nearest_key(key))) for zone, preset in layers)
-    keys = (offer for zone, offer in offers if zone.covers(Generator.KEYS, offer))
-    return min(keys, key=lambda offer: abs(offer - key), default=key)
+    edges = {edge for layer in layers for z in layer for edge in (z.keys.start, z.keys.stop - 1)}
+    nearest_first = sorted(edges, key=lambda edge: abs(edge - key))
+    return next((edge for edge in nearest_first if _covering(layers, edge, velocity)), key)
 
 
 def _clamp(value: float, lowest: float, highest: float) -> float:
-    return max(lowest, min(highest, value))
+    return lowest if value < lowest else highest if value > highest else value
 
 
 def _concave(share: float) -> float:
@@ -154,13 +163,15 @@ def _source(code: int, key: int, velocity: int) -> float:
 
 def _settings(zone: Zone, preset: Zone, key: int, velocity: int) -> Settings:
     """Add the preset's settings and the modulators to those of the instrument."""
-    settings = Counter(_DEFAULTS | zone.generators)
-    settings.update(preset.generators)
+    settings = _DEFAULTS | zone.generators
+    for generator in preset.generators.keys() & settings.keys():
+        settings[generator] += preset.generators[generator]
     settings[Generator.ATTENUATION] = round(settings[Generator.ATTENUATION] * _ATTENUATION_SHARE)
     for modulators in _DEFAULT_MODULATORS | zone.modulators, preset.modulators:
         for (source, generator, second), amount in modulators.items():
-            depth = _source(source, key, velocity) * _source(second, key, velocity)
-            settings[generator] += round(amount * depth)
+            if amount and generator in settings:
+                depth = _source(source, key, velocity) * _source(second, key, velocity)
+                settings[generator] += round(amount * depth)
     return settings
 
 

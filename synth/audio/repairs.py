@@ -18,7 +18,6 @@ _FLAT_BY = {
 # The whistle's zones were made for some other recording, and play this one a sixth too low.
 _WHISTLE = b"whistle"
 _MISFITS = (
-    Generator.KEYS,
     Generator.ROOT_KEY,
     Generator.CENTS,
     Generator.LOOP_START,
@@ -34,7 +33,7 @@ def mended(font: SoundFont) -> SoundFont:
         if not zones or font.samples[zones[0].target].name != _WHISTLE:
             return zones
         kept = {key: value for key, value in zones[0].generators.items() if key not in _MISFITS}
-        return [zones[0]._replace(generators=kept)]
+        return [zones[0]._replace(generators=kept, keys=range(128))]
 
     samples = [s._replace(cents=s.cents + _FLAT_BY.get(s.name, 0)) for s in font.samples]
     return font._replace(samples=samples, instruments=list(map(refitted, font.instruments)))

@@ -84,19 +84,8 @@ class Zone(NamedTuple):
     target: int
     generators: dict[int, int]
     modulators: dict[Route, int]
-
-    def covers(self, generator: Generator, value: int) -> bool:
-        """Tell whether a key or a velocity lies in the zone's range for it."""
-        lowest, highest = self._bounds(generator)
-        return lowest <= value <= highest
-
-    def nearest_key(self, key: int) -> int:
-        lowest, highest = self._bounds(Generator.KEYS)
-        return max(lowest, min(highest, key))
-
-    def _bounds(self, generator: Generator) -> tuple[int, int]:
-        both = self.generators.get(generator, 0x7F00)
-        return both & 0xFF, both >> 8 & 0xFF
+    keys: range
+    velocities: range
 
 
 class SoundFont(NamedTuple):
@@ -190,6 +179,12 @@ def _ranges(starts: Sequence[int], count: int) -> list[slice]:
     return [slice(start, end) for start, end in pairwise(starts)]
 
 
+def _zone(target: int, generators: dict[int, int], modulators: dict[Route, int]) -> Zone:
+    bounds = (generators.get(kind, 0x7F00) for kind in (Generator.KEYS, Generator.VELOCITIES))
+    keys, velocities = (range(both & 0xFF, (both >> 8 & 0xFF) + 1) for both in bounds)
+    return Zone(target & 0xFFFF, generators, modulators, keys, velocities)
+
+
 def _zones(
     sections: dict[bytes, memoryview], level: bytes, starts: list[int], link: int, targets: int
 ) -> list[list[Zone]]:
@@ -212,7 +207,7 @@ def _zones(
         if max(len(shared), len(shared_routes)) > 256:
             raise _DamageError("its zones are damaged")
         zones = [
-            Zone(own[link] & 0xFFFF, shared | own, shared_routes | routes)
+            _zone(own[link], shared | own, shared_routes | routes)
             for own, routes in owned
             if link in own
         ]

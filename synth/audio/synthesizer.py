@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from math import inf
+from operator import attrgetter
 
 import numpy as np
 
@@ -182,15 +183,15 @@ class Synthesizer:
         for patch in patches:
             if patch.exclusive_class:
                 channel.cut(frame, patch.exclusive_class)
+        self._make_room(frame, len(patches))
         for patch in patches:
-            self._make_room(frame)
             tone = Tone(patch, self._library.wave(patch.region), key, frame, channel.controls)
             channel.tones.append(tone)
             self._tones.append(tone)
 
-    def _make_room(self, frame: int) -> None:
-        """Fade out the tone that was released first, or else the oldest."""
-        if len(self._tones) >= MAX_TONES:
-            staying = [tone for tone in self._tones if tone.cut == inf]
-            if len(staying) >= MAX_TONES:
-                min(staying, key=lambda tone: tone.release).cut = frame
+    def _make_room(self, frame: int, count: int) -> None:
+        """Fade out the tones that were released first, or else the oldest."""
+        if len(self._tones) + count > MAX_TONES:
+            staying = sorted([t for t in self._tones if t.cut == inf], key=attrgetter("release"))
+            for tone in staying[: max(0, len(staying) + count - MAX_TONES)]:
+                tone.cut = frame
