@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..channels import MELODIC_CHANNELS, PERCUSSION_CHANNEL
 from ..notation.drums import drum, drum_head
 from ..notation.layout import lay_out
-from ..notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff
+from ..notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff, in_tuplet
 from ..notation.spelling import head, signature, spelling_with_sharps, tonic
 from ..notation.values import QUARTER, is_value, plain_value
 from ..score import Key, Score
@@ -219,13 +219,10 @@ class _Pitches:
         return sign + _letter(note.step)
 
 
-def _tuplet(entries: list[Entry], first: int) -> str:
-    slot = entries[first].slot
+def _tuplet(entries: list[Entry]) -> str:
+    slot, count = entries[0].slot, len(entries)
     actual, normal, _ = slot.tuplets[0]
-    count = next(at for at in range(first, len(entries)) if entries[at].slot.closes) + 1 - first
-    even = all(
-        len(e.heads) < 2 and e.slot.length == slot.length for e in entries[first : first + 3]
-    )
+    even = all(len(entry.heads) < 2 and entry.slot.length == slot.length for entry in entries)
     return "(3" if even and (actual, normal, count) == (3, 2, 3) else f"({actual}:{normal}:{count}"
 
 
@@ -235,7 +232,7 @@ def _entries(entries: list[Entry], pitches: _Pitches) -> Iterator[str]:
             yield f"z{_length(slot.length)} " if is_value(slot.length) else "Z "
             continue
         if slot.opens:
-            yield _tuplet(entries, index)
+            yield _tuplet(in_tuplet(entries, index))
         notes = "".join(pitches.write(note) for note in heads) or "zx"[hidden]
         yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
         yield "L" * marks.accent + "." * marks.staccato

@@ -8,7 +8,7 @@ from ..notation.clefs import DRUM_CLEF
 from ..notation.drums import drum
 from ..notation.layout import lay_out
 from ..notation.pulse import beat_groups
-from ..notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff
+from ..notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff, in_tuplet
 from ..notation.spelling import tonic
 from ..notation.values import BREVE, WHOLE
 from ..score import Score
@@ -16,6 +16,7 @@ from . import Options
 
 _SUFFIXES = {-2: "eses", -1: "es", 0: "", 1: "is", 2: "isis"}
 _NOTEHEADS = {"normal": "()", "x": "cross", "circle-x": "xcircle"}
+_PAGE_HEIGHT, _MARGINS, _BETWEEN_STAVES = 297, 50, 8  # in millimetres
 _VOICES = (r"\voiceOne", r"\voiceTwo", r"\voiceThree", r"\voiceFour")
 
 
@@ -30,6 +31,9 @@ def text(score: Score, *, grand_staff: bool = True) -> str:
     if heading.title:
         lines.append(f"  title = {_string(heading.title)}")
     lines += ["  tagline = ##f", "}", ""]
+    height = _MARGINS + sum(_height(staff) for part in parts for staff in part.staves)
+    if height > _PAGE_HEIGHT:
+        lines += [rf"\paper {{ paper-height = {height}\mm }}", ""]
     if drums := sorted({pitch for part in parts for pitch in part.drums}):
         lines += _drum_kit(drums)
     lines += [r"\score {", r"  \new ChoirStaff <<" if sheet.bracketed else "  <<"]
@@ -40,6 +44,18 @@ def text(score: Score, *, grand_staff: bool = True) -> str:
     short_indent = 12 if len(parts) > 1 else 0
     layout = rf"  \layout {{ indent = {indent}\mm short-indent = {short_indent}\mm }}"
     return "\n".join([*lines, "  >>", layout, "}", ""])
+
+
+def _height(staff: Staff) -> int:
+    """Return the most millimetres that a staff may need. A step is a little less than one."""
+    places = [
+        head.step - clef.middle
+        for bar, clef in zip(staff.bars, staff.clefs, strict=True)
+        for entries in bar.values()
+        for entry in entries
+        for head in entry.heads
+    ]
+    return max([4, *places]) - min([-4, *places]) + _BETWEEN_STAVES + 4 * staff.voice_count
 
 
 def _indented(lines: Iterator[str], depth: int = 1) -> Iterator[str]:
@@ -133,7 +149,7 @@ def _voice(staff: Staff, voice: int, drums: bool) -> Iterator[str]:
             if shared != (len(bar) > 1):
                 shared = not shared
                 words.append(_stems(voice) if shared else r"\oneVoice")
-            yield " ".join([*words, *(_entry(entry, drums) for entry in bar[voice]), "|"])
+            yield " ".join([*words, *_entries(bar[voice], drums), "|"])
 
 
 def _stems(voice: int) -> str:
@@ -155,6 +171,17 @@ def _pitch(head: Head) -> str:
     return _name(head) + "'" * (head.octave - 3) + "," * (3 - head.octave)
 
 
+def _entries(entries: list[Entry], drums: bool) -> Iterator[str]:
+    for index, entry in enumerate(entries):
+        for actual, normal, _ in entry.slot.opened:
+            # LilyPond warns of a bracket that has nothing to hang on.
+            if all(each.hidden for each in in_tuplet(entries, index)):
+                yield rf"\scaleDurations {normal}/{actual} {{"
+            else:
+                yield rf"\tuplet {actual}/{normal} {{"
+        yield _entry(entry, drums) + " }" * entry.slot.closes
+
+
 def _entry(entry: Entry, drums: bool) -> str:
     slot, marks = entry.slot, entry.marks
     if not slot.value:
@@ -167,5 +194,4 @@ def _entry(entry: Entry, drums: bool) -> str:
     word += (r"\breve" if slot.value == BREVE else str(WHOLE // slot.value)) + "." * slot.dotted
     word += "~" * entry.tied_on + "-." * marks.staccato + "->" * marks.accent
     word += (marks.dynamic and f"\\{marks.dynamic}") + ")" * marks.slur_end + "(" * marks.slur_start
-    opened = "".join(rf"\tuplet {t.actual}/{t.normal} {{ " for t in slot.opened)
-    return opened + word + " }" * slot.closes
+    return word

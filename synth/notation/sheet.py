@@ -154,3 +154,9 @@ class Sheet(NamedTuple):
 def flags(value: int) -> int:
     """Return the number of flags or beams on a note of this value."""
     return (QUARTER // value).bit_length() - 1 if 0 < value < QUARTER else 0
+
+
+def in_tuplet(entries: list[Entry], first: int) -> list[Entry]:
+    """Return the entries from `first` to the next end of a tuplet."""
+    last = next(index for index in range(first, len(entries)) if entries[index].slot.closes)
+    return entries[first : last + 1]

@@ -146,4 +146,5 @@ def compile_lilypond(*sources):
     paths = [Path(f"peer{number}.ly") for number in range(len(sources))]
     for path, source in zip(paths, sources, strict=True):
         path.write_bytes(source)
-    assert peer("lilypond", "--loglevel=WARNING", "-dno-print-pages", *paths) == ""
+    said = peer("lilypond", "--loglevel=WARNING", "-dno-print-pages", *paths)
+    assert not said, said

@@ -34,9 +34,9 @@ EDGES = {
     "long bar": score_of(SCALE, metre=(255, 128), tempo=Fraction(10**30), key=Key(11)),
     "short and long": score_of(line(("1/100000", 60), (40, 62), ("1/67", 64))),
     "extremes": score_of(line((1, 0), (1, 127), (2, [0, 127]))),
-    "overlaps": score_of([(Fraction(n, 4), 4, 62 + 2 * n) for n in range(7)]),
+    "overlaps": score_of([(Fraction(n, 3), 4, 62 + 2 * n) for n in range(7)]),
     "drums": score_of(("Kit", PERCUSSION, line((1, [36, 42]), (1, 46), (1, 56), (1, 5)))),
-    "parts": score_of(*((f"Part {n}", n, line((4, 60))) for n in range(17))),
+    "parts": score_of(*((f"Part {n}", n, line((4, 60))) for n in range(30))),
     "names": score_of((BROKEN, 0, SCALE), ("\ud800", 1, SCALE), title=BROKEN),
 }
 
