@@ -1,8 +1,10 @@
 """Turn a whole Score into MIDI messages in order of time."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush, merge
+from itertools import repeat
 from math import inf
 
 from .channels import Channels, Message, programs_at_once
@@ -26,12 +28,19 @@ def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Me
     channels = Channels(programs_at_once(score))
     programs = [voice.program for voice in score.voices]
     sounding: list[tuple[int, int, int, int]] = []  # end, voice, channel, pitch
+    ended: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
 
     def release(until: float) -> Iterator[tuple[int, int, Message]]:
         while sounding and sounding[0][0] <= until:
             end, voice, channel, pitch = heappop(sounding)
-            for message in channels.note_off(channel, pitch):
-                yield end, voice, message
+            offs = channels.note_off(channel, pitch)
+            if len(offs) == 1:
+                yield end, voice, offs[0]
+                continue
+            # Unisons on one channel end together, but each in the voice that struck it.
+            ended[channel, pitch].append(voice)
+            if offs:
+                yield from zip(repeat(end), ended.pop((channel, pitch)), offs)
 
     streams = [
         _events(n, 0, voice.controls) for n, voice in enumerate(score.voices) if voice.controls

@@ -99,7 +99,8 @@ def encode(score: Score, options: Options | None = None) -> bytes:
     released: dict[tuple[int, int], tuple[int, int]] = {}  # by the note-on that would follow
     for time, index, message in timed_messages(score, scale):
         if message[0] < NOTE_ON:
-            released[message[0] + NOTE_ON - NOTE_OFF, message[1]] = time, index
+            key = message[0] + NOTE_ON - NOTE_OFF, message[1]
+            released[key] = max((time, index), released.get(key, (0, 0)))
         elif released.get((message[0], message[1]), (0, 0)) > (time, index):
             # Players merge tracks in order, so a later track's note-off would come after this.
             time += 1

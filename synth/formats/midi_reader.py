@@ -26,6 +26,7 @@ Value = TypeVar("Value")
 _INSTRUMENT_NAME, _PORT = 0x04, 0x21
 _MINUTE = 60_000_000  # microseconds
 _USUAL_QUARTER = 500_000
+_FASTEST_WHOLE_TEMPO = 1000  # beyond it, nearly any count of microseconds is near one
 _MAX_NAME_LENGTH = 1000
 _ALL_SOUND_OFF, _RESET_CONTROLLERS = 120, 121
 # What a reset does to modulation, expression, the four pedals and the bend.
@@ -143,7 +144,7 @@ def _score(file: MidiFile, follow_tempo: bool) -> Score:
         voices,
         clock.time(end),
         clock.resolution,
-        Fraction(_MINUTE, quarter),
+        _meant_tempo(quarter),
         _in_force(_changes(tracks, METRE, _metre, Score().metre), first_note),
         _in_force(_changes(tracks, KEY, _key, Key()), first_note),
         _name(tracks[0], TRACK_NAME) if tracks and _names_the_piece(file, tracks[0]) else "",
@@ -221,3 +222,10 @@ def _decode(data: bytes) -> str:
         if re.search(r"[\u3041-\u30ff]", japanese := data.decode("cp932")):
             return japanese
     return data.decode("cp1252", errors="replace")
+
+
+def _meant_tempo(quarter: int) -> Fraction:
+    """Return the tempo that was meant: a file has to round 90 to 666,667 microseconds."""
+    whole = round(_MINUTE / quarter)
+    is_meant = 0 < whole <= _FASTEST_WHOLE_TEMPO and abs(Fraction(_MINUTE, whole) - quarter) < 1
+    return Fraction(whole) if is_meant else Fraction(_MINUTE, quarter)

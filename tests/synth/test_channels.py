@@ -6,7 +6,9 @@ from hypothesis import strategies as st
 from tutti.synth.messages import timed_messages
 from tutti.synth.score import PERCUSSION, Note, Score, Style, Voice
 
-notes = st.builds(Note, st.integers(0, 12), st.integers(1, 6), st.integers(60, 63))
+notes = st.builds(
+    Note, st.integers(0, 12), st.integers(1, 6), st.integers(60, 63), st.just(80), st.none()
+)
 voices = st.builds(
     Voice,
     st.just("voice"),
@@ -21,7 +23,7 @@ def messages(*voices):
 
 @given(st.lists(voices, min_size=1, max_size=40))
 def test_every_note_sounds_in_full_on_its_own_program(voices):
-    programs, struck, ends, balance = {9: PERCUSSION}, [], [], 0
+    programs, struck, ends, balance = {9: PERCUSSION}, [], [], [0] * len(voices)
     for time, voice, (status, number, *_) in messages(*voices):
         kind, channel = status & 0xF0, status & 0x0F
         if kind == 0xC0:
@@ -32,9 +34,9 @@ def test_every_note_sounds_in_full_on_its_own_program(voices):
             struck.append((voice, time, number, channel))
         elif kind == 0x80:
             ends.append((time, number, channel))
-        balance += {0x90: 1, 0x80: -1}.get(kind, 0)
+        balance[voice] += {0x90: 1, 0x80: -1}.get(kind, 0)
     written = [(index, note) for index, voice in enumerate(voices) for note in voice.notes]
-    assert balance == 0 and len(struck) == len(written)
+    assert not any(balance) and len(struck) == len(written)
     struck.sort(key=lambda event: event[:2])
     for (index, note), (voice, time, pitch, channel) in zip(written, struck, strict=True):
         assert (voice, time, pitch) == (index, note.start, note.pitch)
