@@ -49,6 +49,7 @@ class ShellHost:
         self._memory = memory
         self._random: Random | None = None
         self._answered = 0
+        self._defined: set[str] = set()
         self._skips_writes = memory.wrote
 
     @contextmanager
@@ -86,8 +87,14 @@ class ShellHost:
 
     def audition(self, music: Music) -> None:
         if self._captured is None:
-            self.band.play(music)
+            if not self._is_about_to_loop(music):
+                self.band.play(music)
             self.workspace.it = music
+
+    def _is_about_to_loop(self, music: Music) -> bool:
+        """Tell whether this is a loop's new music, which is heard on the bar and not twice."""
+        swapped = self._defined.intersection(self.band.loops)
+        return any(self.workspace.language(self.language).phrase(n) == music for n in swapped)
 
     def print(self, line: str) -> None:
         if not self.replaying:
@@ -138,6 +145,7 @@ class ShellHost:
 
     def define(self, name: str) -> None:
         self.workspace.define(name, self.language)
+        self._defined.add(name)
 
     def phrase(self, name: str) -> Music | None:
         return self.workspace.phrase(name) if self.shares_phrases else None

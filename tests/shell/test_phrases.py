@@ -145,3 +145,8 @@ def test_the_python_interface(tmp_path):
         with pytest.raises(TuttiError, match="exists already"):
             session.write("theme.mid", score)
     assert [note.pitch for note in read_notes("theme.mid")] == [64, 62, 60]
+
+
+def test_a_redefined_loop_is_not_played_once_as_well(tutti):
+    script = "x = {c c c c}\n:loop x\n:wait 2\nx = repeat 4 : (E, 1)\n:wait 6"
+    assert tutti.pitches("tutti", script) == [60] * 4 + [64] * 4
