@@ -121,8 +121,6 @@ def _with_body(
 def statements(shaper: "Shaper", group: Group) -> list[Statement]:
     """Shape one statement of a file, module or `do`; a `let` with no body gives several."""
     item = lone_item(group)
-    if item is not None and is_binding_group(item):
-        return statements(shaper, item)
     if isinstance(item, Form) and item.type == "let":
         found, body = _block(shaper, item)
         return [*found] if found and not body else [_with_body(shaper, item, found, body)]
@@ -142,6 +140,7 @@ def sequence(shaper: "Shaper", form: Form) -> tree.Do:
         if len(enclosed) < len(run):
             break
         groups = enclosed
+    groups = [item if (item := lone_item(g)) and is_binding_group(item) else g for g in groups]
     return tree.Do([each for group in groups for each in statements(shaper, group)], form.span)
 
 

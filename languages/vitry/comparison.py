@@ -1,6 +1,6 @@
 """Equality, order, and the sets that rest on equality."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from .arithmetic import is_less
 from .faults import fault
@@ -22,25 +22,27 @@ def equal(a: Value, b: Value) -> bool:
     if kind is not type(b):
         return False
     if kind is tuple:
-        return _equal_parts(a, b)
+        return part_by_part(equal, a, b)
     if kind is List:
         return _equal_lists(a, b)
     if kind is Term:
-        return _equal_parts(a.parts, b.parts)
+        return part_by_part(equal, a.parts, b.parts)
     if kind is Set:
         return len(a.members) == len(b.members) and _includes(a, b.members)
     if kind is Compound and a.sign == b.sign:
         if a.sign == "->":
-            return _equal_parts(a.parts, b.parts)
+            return part_by_part(equal, a.parts, b.parts)
         return equal(make_set(a.parts), make_set(b.parts))
     return kind is str and bool(a == b)
 
 
-def _equal_parts(these: Sequence[Value], those: Sequence[Value]) -> bool:
+def part_by_part(
+    test: Callable[[Value, Value], bool], these: Sequence[Value], those: Sequence[Value]
+) -> bool:
     if len(these) != len(those):
         return False
     position = 0
-    while position < len(these) and equal(these[position], those[position]):
+    while position < len(these) and test(these[position], those[position]):
         position += 1
     return position == len(these)
 

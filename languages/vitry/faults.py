@@ -15,7 +15,8 @@ from .context import World, local, world
 from .printer import mention
 from .values import FALSE, TRUE, Symbol, Term, Value
 
-FAULTS = (TuttiError, RecursionError)
+# Ctrl-C is among them because a traceback of 100,000 frames takes too long to build.
+FAULTS = (TuttiError, RecursionError, KeyboardInterrupt)
 # Music that is transcribed within music recurses through generators, and so on the C stack.
 _MOST_NESTING = 100
 _DATA_HEADS = ("key", "performer")
@@ -48,7 +49,7 @@ def wrong(who: str, wanted: str, value: Value) -> TuttiError:
     return fault(f"{quote(who)} needs {wanted}, not {mention(value)}", value)
 
 
-def placed(error: Exception, span: Span | None) -> Exception:
+def placed(error: BaseException, span: Span | None) -> BaseException:
     """Give an error this place unless it has one, and let go of the frames that it has left."""
     if isinstance(error, RecursionError):
         hint = "it may be endless; a call in tail position, or `recur` there, needs no stack"

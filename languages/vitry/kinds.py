@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ...synth.errors import TuttiError
 from .calls import call
-from .comparison import equal, is_member
+from .comparison import equal, is_member, part_by_part
 from .context import world
 from .faults import fault, wrong
 from .lazy import List, cell, force, forced, linked, prefix, steps, unlinked
@@ -97,9 +97,11 @@ def has_type(value: Value, wanted: Value) -> bool:
     if kind is Function:
         return call(wanted, value) is TRUE
     if kind is tuple:
-        return _fit(value, wanted) if type(value) is tuple else not wanted and is_empty(value)
+        if type(value) is tuple:
+            return part_by_part(has_type, value, wanted)
+        return not wanted and is_empty(value)
     if kind is Term:
-        return type(value) is Term and _fit(value.parts, wanted.parts)
+        return type(value) is Term and part_by_part(has_type, value.parts, wanted.parts)
     if kind is List:
         return type(value) in (List, str) and _list_fits(as_list(":", value), wanted)
     if kind is Set and is_member(value, wanted):
@@ -115,19 +117,10 @@ def _any_value(values: Sequence[Value], wanted: Value, verdict: bool) -> bool:
     return position < len(values)
 
 
-def _fit(values: Sequence[Value], types: Sequence[Value]) -> bool:
-    if len(values) != len(types):
-        return False
-    position = 0
-    while position < len(values) and has_type(values[position], types[position]):
-        position += 1
-    return position == len(values)
-
-
 def _list_fits(items: List, wanted: List) -> bool:
     types = unlinked(wanted)
     if len(types) != 1:
-        return _fit(prefix(items, len(types) + 1), types)
+        return part_by_part(has_type, prefix(items, len(types) + 1), types)
     for _ in steps():
         if not (node := force(items)):
             break
@@ -140,6 +133,18 @@ def _list_fits(items: List, wanted: List) -> bool:
 def is_empty(value: Value) -> bool:
     """Tell whether a value is a list or a string with nothing in it."""
     return not force(value) if type(value) is List else type(value) is str and not value
+
+
+def text(who: str, value: Value) -> str:
+    if type(value) is not str:
+        raise wrong(who, "a string", value)
+    return value
+
+
+def pair(who: str, value: Value) -> tuple[Value, Value]:
+    if type(value) is not tuple or len(value) != 2:
+        raise wrong(who, "a pair", value)
+    return value
 
 
 def as_list(who: str, value: Value) -> List:

@@ -12,7 +12,7 @@ from ..errors import SourceError
 from ..host import Host
 from ..recursion import recursion_room
 from ..source import Source, Span
-from . import prelude, tree
+from . import assistance, prelude, tree
 from .calls import call
 from .context import BRANCH, World
 from .faults import placed, running
@@ -23,13 +23,13 @@ from .lexer import NAME
 from .linker import Linked, Linker
 from .namespace import Global, Namespace
 from .parser import parse
+from .performance import AT_ONCE, PHRASE, PROGRAM, Performance
 from .printer import show, written
 from .statements import Outline
 from .values import Function, Music, Set, Value
 
 # Room for 10,000 calls of up to 25 Python frames each, and for a source that is one long chain.
 _FRAMES, _FRAMES_A_CHARACTER, _MOST_FRAMES = 250_000, 2, 5_000_000
-_SUMMARY = 48  # characters of a definition that `:browse` shows
 
 
 def _frames(characters: int) -> int:
@@ -58,8 +58,8 @@ class Vitry(Language[Namespace]):
         return goes_on(source)
 
     def evaluate(self, source: Source, mode: Mode) -> None:
-        linked, setting = self._link(source, sounds=mode not in (Mode.RUN, Mode.RENDER))
-        namespace, program, steps = linked
+        namespace, program, steps = self._link(source)
+        setting = self._world(namespace, source.whole(), sounds=mode not in (Mode.RUN, Mode.RENDER))
         top = program.modules[tree.TOP]
         declares = namespace.fixities != self._namespace.fixities or len(program.modules) > 1
         if declares or top.definitions or top.imports:
@@ -79,18 +79,21 @@ class Vitry(Language[Namespace]):
             hint = "end it with the music that is to be played, or bind `main` to that"
             raise SourceError("this program has no music", source.end(), hint)
 
-    def _link(self, source: Source, *, sounds: bool = False) -> tuple[Linked, World]:
+    def _link(self, source: Source) -> Linked:
         with _room_to_read(source), ExitStack() as rooms:
             linker = Linker(self.host, lambda n: rooms.enter_context(recursion_room(_frames(n))))
-            linked = linker.link(source, self._namespace)
-        setting = self._world(linked.namespace, source.whole())
-        return linked, setting._replace(unbound=linker.unbound, auditioned=[] if sounds else None)
+            return linker.link(source, self._namespace)
 
-    def _world(self, namespace: Namespace, entry: Span) -> World:
-        conversions = namespace.conversion_thunks() + prelude.CONVERSIONS
-        frames = _frames(namespace.size)
+    def _world(self, namespace: Namespace, entry: Span, *, sounds: bool = False) -> World:
         return World(
-            self.host, entry, conversions, frames, get_ident(), namespace.visible, {}, None
+            host=self.host,
+            entry=entry,
+            conversions=namespace.conversion_thunks() + prelude.CONVERSIONS,
+            frames=_frames(namespace.size),
+            thread=get_ident(),
+            known=namespace.visible,
+            unbound=namespace.unbound,
+            auditioned=[] if sounds else None,
         )
 
     def _conclude(self, last: Global, setting: World, mode: Mode, *, is_main: bool) -> None:
@@ -100,19 +103,12 @@ class Vitry(Language[Namespace]):
             value = force(last.thunk)
             if is_main and type(value) is Function:
                 value = call(value, NIL)
-            if mode is Mode.RUN or (mode is Mode.ENTRY and not is_main):
-                plays = mode is Mode.ENTRY and type(value) is Music
-            else:
-                plays = mode is Mode.RENDER or _is_musical(value)
-            if not plays:
-                if not is_main and (type(value) is not tuple or value):
-                    self.host.print(
-                        show(value) if mode in (Mode.RUN, Mode.PLAY) else written(value)
-                    )
-            elif value not in (setting.auditioned or ()):
-                from .performance import Performance
-
-                self.host.play(Performance(as_music(value), setting, chance, span).for_playing())
+            if _is_played(value, mode, is_main):
+                if value not in (setting.auditioned or ()):
+                    performance = Performance(as_music(value), setting, chance, span)
+                    self.host.play(performance.music(PROGRAM if mode is Mode.PLAY else AT_ONCE))
+            elif not is_main and value != ():
+                self.host.print(show(value) if mode in (Mode.RUN, Mode.PLAY) else written(value))
 
     def snapshot(self) -> Namespace:
         return self._namespace
@@ -121,51 +117,31 @@ class Vitry(Language[Namespace]):
         self._namespace = state
 
     def names(self) -> dict[str, str]:
-        return _summaries(self._namespace, tree.TOP)
+        return assistance.summaries(self._namespace, tree.TOP)
 
     def phrase(self, name: str) -> synth.Music | None:
         found = self._namespace.globals.get((tree.TOP, name))
         if found is None or found.phrase is not None:
             return found.phrase if found else None
-        from .performance import Performance
-
         span, chance = found.expression.span, _performance_chance(found)
         setting = self._world(self._namespace, span)
         with running(setting, chance ^ BRANCH, span):
             if _is_musical(value := force(found.thunk)):
-                found.phrase = Performance(as_music(value), setting, chance).for_keeping()
+                found.phrase = Performance(as_music(value), setting, chance).music(PHRASE)
         return found.phrase
 
     def completions(self, before: str) -> list[str]:
-        if re.search(r"\bimport\s+[\w.]*$", before):
-            return [name for name in self._namespace.modules if name]
-        return [name for name in self._namespace.visible() if name[0].isalpha()]
+        return assistance.completions(self._namespace, before)
 
     def usage(self, before: str) -> str | None:
-        """Show the parameters of the function at the start of the innermost open expression."""
-        text = before[-400:]
-        while (flatter := re.sub(r'"[^"]*"|[(\[{][^()\[\]{}]*[)\]}]', " 0 ", text)) != text:
-            text = flatter
-        for expression in reversed(re.split(r"[(\[{]", text)):
-            application = re.split(r"[^\w.`' ]|\b(?:if|then|else)\b", expression)[-1]
-            if head := re.match(rf" *({NAME}) ", application):
-                own = self._namespace.globals.get((tree.TOP, head[1]))
-                if own and isinstance(own.expression, tree.Lambda):
-                    return _summary(own.expression)
-                if (
-                    not own
-                    and " " in (usage := prelude.usage(head[1]))
-                    and head[1] in prelude.PRELUDE
-                ):
-                    return usage
-        return None
+        return assistance.usage(self._namespace, before)
 
     def type_of(self, source: Source) -> str:
         """Return what `typeOf` says of an expression."""
-        linked, setting = self._link(source)
+        linked = self._link(source)
         if not linked.expressions:
             raise SourceError("this is not an expression, so it has no type", source.whole())
-        with running(setting, 0, source.whole()):
+        with running(self._world(linked.namespace, source.whole()), 0, source.whole()):
             return show(type_of(force(linked.expressions[-1].thunk)))
 
     def layout(self, source: Source) -> str:
@@ -181,17 +157,24 @@ class Vitry(Language[Namespace]):
             if not re.fullmatch(NAME, module):
                 raise TuttiError("this is not the name of a module")
             try:
-                namespace = self._link(Source(f"import {module}"))[0].namespace
+                namespace = self._link(Source(f"import {module}")).namespace
             except SourceError as error:
                 if error.span.source.path:
                     raise
                 hint = f"{error.hint}; the library's modules are {', '.join(prelude.MODULES)}"
                 raise TuttiError(error.message, hint) from None
             known = [namespace.modules[tree.TOP].imports[-1]]
-        return _summaries(known[-1].origin or self._namespace, known[-1].module)
+        return assistance.summaries(known[-1].origin or self._namespace, known[-1].module)
+
+
+def _is_played(value: Value, mode: Mode, is_main: bool) -> bool:
+    if mode is Mode.ENTRY and not is_main:
+        return type(value) is Music  # a list of pitches is shown, like any other list
+    return mode is Mode.RENDER or (mode is not Mode.RUN and _is_musical(value))
 
 
 def _performance_chance(definition: Global) -> int:
+    """Return a state of chance that the definition fixes, but that is not its own."""
     return (definition.chance or 0) // 3
 
 
@@ -207,14 +190,3 @@ def _is_musical(value: Value) -> bool:
 
 def _is_void(value: Value) -> bool:
     return type(value) in (List, Set) and not force(as_list("music", value))
-
-
-def _summaries(namespace: Namespace, module: str) -> dict[str, str]:
-    return {name: _summary(each.expression) for name, each in namespace.definitions(module).items()}
-
-
-def _summary(expression: tree.Expression) -> str:
-    """Return a function's name and parameters, or how any other value is written."""
-    source, start, end = expression.span
-    text = " ".join(source.text[start : min(end, start + 10 * _SUMMARY)].split())
-    return text if len(text) <= _SUMMARY else text[: _SUMMARY - 3] + "..."

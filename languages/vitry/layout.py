@@ -27,8 +27,7 @@ class _Layout:
 
     def tokens(self) -> Iterator[Token]:
         code = self.source.code
-        margin = -len(self.source.margin)  # the offset of column 0
-        end = 0
+        margin = end = 0  # the offsets of column 0 and of the last token's end
         for token in tokenize(self.source):
             start, kind = token.span.start, token.type
             line_break = code.rfind("\n", end, start)

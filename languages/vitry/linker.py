@@ -37,7 +37,6 @@ class Linker:
         self._files: dict[str, Namespace | None] = {}  # None while it is being loaded
         self._declared: dict[Namespace, dict[str, tree.Fixity]] = {}
         self._compiled: list[tuple[Global, Code]] = []
-        self.unbound: dict[str, set[Span]] = {}
 
     def link(self, source: Source, earlier: Namespace) -> Linked:
         if source.path:
@@ -128,7 +127,7 @@ class Linker:
                 return thunk
             if borrows and name not in owner.borrowed and (phrase := self._borrow(used)):
                 owner.borrowed[name] = phrase
-            self.unbound.setdefault(name, set()).add(used.span)
+            namespace.unbound.setdefault(name, set()).add(used.span)
             return owner.borrowed.get(name)
 
         code = Compiler(resolve, placed=True).compile(expression, Scope(None))

@@ -57,6 +57,7 @@ class Namespace:
         self.users: dict[str, dict[Key, None]] = earlier.users if earlier else {}
         self.draws: bool = earlier.draws if earlier else False
         self.size: int = earlier.size if earlier else 0  # of its longest source
+        self.unbound: dict[str, set[Span]] = {}  # where its latest source uses such names
 
     def resolve(self, name: str, module: str | None) -> Thunk | None:
         while module in self.modules:

@@ -1,7 +1,9 @@
 """One performance of a piece, as the Scores that the rest of tutti plays and writes."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import chain
+from typing import NamedTuple
 
 from ...synth import score as synth
 from ...synth.arrange import collect, sequence
@@ -12,7 +14,7 @@ from ..source import Span
 from .context import World
 from .events import as_event, perform, too_long
 from .faults import running
-from .lazy import NIL, force
+from .lazy import ENDLESS, NIL, force
 from .tags import USUAL_TEMPO, heading, listed
 from .transcriber import HEARD_GRID, WRITTEN_GRID, Transcriber
 from .values import Music, Value, exact
@@ -21,10 +23,17 @@ _QUARTERS = 4  # a Score ends at the first event that starts this far into it,
 _NOTES = 64  # or that starts a new moment after this many notes,
 _CROWD = 1024  # or after this many, even within one moment
 
-# Music is tried out before it is handed over: for so many notes, to see whether it ends, and a
-# fault within so many quarter notes is the entry's own. A loop can wait longer than a first note.
-_PLAYING_TRIAL = 128, 4
-_PHRASE_TRIAL = 2048, 64
+
+class Trial(NamedTuple):
+    """How far music is tried out before it is handed over."""
+
+    notes: int  # within which it may prove to end
+    quarters: int  # within which a fault is raised at once, and not when the player reaches it
+
+
+AT_ONCE = Trial(128, 4)  # for an entry, whose first note must not wait
+PROGRAM = Trial(2048, 4)
+PHRASE = Trial(2048, 64)  # an end gives a loop its period, and a fault leaves the old one playing
 
 
 class _Reading:
@@ -96,30 +105,28 @@ class Performance:
             scores = self._scores(self._begin(USUAL_TEMPO, HEARD_GRID))
         yield from scores
 
-    def _try_out(self, most_notes: int, quarters: int) -> synth.Music:
-        scores = self._draw()
+    def music(self, trial: Trial) -> synth.Music:
+        """Return a Score if the piece ends within the trial, and else a Stream."""
+        reading = self._begin(USUAL_TEMPO, HEARD_GRID)
+        scores = self._scores(reading)
         opening: list[Score] = []
+        notes, quarters = 0, Fraction(0)
         try:
             for score in scores:
                 opening.append(score)
-                if (most_notes := most_notes - (score.note_count or 1)) < 0:
+                notes, quarters = notes + (score.note_count or 1), quarters + score.quarters
+                is_endless = reading.least_count >= ENDLESS
+                if notes > trial.notes or (is_endless and quarters > trial.quarters):
                     break
+            else:
+                if (whole := sequence(opening)).seconds <= MAX_STREAM_SECONDS:
+                    return _without_idle_voices(whole)
         except TuttiError:
-            if sum(score.quarters for score in opening) <= quarters:
+            if quarters <= trial.quarters:
                 raise
-            return Stream(self._draw)
-        if most_notes >= 0 and (whole := sequence(opening)).seconds <= MAX_STREAM_SECONDS:
-            return _without_idle_voices(whole)
-        self._begun.append(chain(opening, scores))
+        else:
+            self._begun.append(chain(opening, scores))
         return Stream(self._draw)
-
-    def for_playing(self) -> synth.Music:
-        """Return a Score if the piece is soon over, and else a Stream."""
-        return self._try_out(*_PLAYING_TRIAL)
-
-    def for_keeping(self) -> synth.Music:
-        """Like `for_playing`, but look further for the end, which gives a loop its period."""
-        return self._try_out(*_PHRASE_TRIAL)
 
     def as_heard(self) -> Score:
         return self._whole(self._begin(USUAL_TEMPO, HEARD_GRID))

@@ -7,9 +7,8 @@ from ...synth.errors import TuttiError
 from ...synth.score import PERCUSSION, VELOCITY, Key, Score, Style
 from .arithmetic import nearest_integer
 from .faults import fault
-from .kinds import as_list
+from .kinds import as_list, pair
 from .lazy import unlinked
-from .primitives.general import pair
 from .printer import mention
 from .values import REAL, TRUE, Symbol, Term, Value, symbol
 

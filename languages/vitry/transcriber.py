@@ -12,7 +12,9 @@ from .printer import mention
 from .tags import FINEST, PLAIN, Manner, Performer, listed, manner
 from .values import REAL, Value
 
-HEARD_GRID, WRITTEN_GRID = 960, 16  # steps to a quarter note, for times that are floats
+# Steps to a quarter note, for times that are floats. With a factor that no tuplet has, a time that
+# is not on a 64th shows itself as one that notation has to round.
+HEARD_GRID, WRITTEN_GRID = 16 * 61, 16
 
 _PIANO: Performer = ("Piano", 0)
 _SLOWEST_ON_GRID = 30  # below this tempo the grid is made finer, to stay near a millisecond

@@ -16,10 +16,10 @@ FIBS = {
 }
 COUNT = "loop i = 0\n  if i == {} then i else recur (i + 1)"
 SHAPES = {
-    "notes in a list": lambda n: f"[{', '.join(['c4'] * n)}] |/ 8",
-    "notes joined by `>>`": lambda n: f"({' >> '.join(['c4'] * n)}) |/ 8",
-    "generated notes": "melody (1/32) (map (fn (i) 40 + i % 40) (0 .. {}))".format,
-    "notes folded from the left": "foldl (>>) silence (repeat c4 {}) |/ 8".format,
+    "notes in a list": lambda n: f"[{', '.join(['c4'] * n)}] |/ 16",
+    "notes joined by `>>`": lambda n: f"({' >> '.join(['c4'] * n)}) |/ 16",
+    "generated notes": "melody (1/64) (map (fn (i) 40 + i % 40) (0 .. {}))".format,
+    "notes folded from the left": "foldl (>>) silence (repeat c4 {}) |/ 16".format,
 }
 
 

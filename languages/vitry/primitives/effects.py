@@ -4,9 +4,9 @@ from ....synth.errors import TuttiError
 from ....synth.files import user_path
 from ...source import decode
 from ..context import world
+from ..kinds import text
 from ..printer import show
 from ..values import Value
-from .general import text
 from .registry import primitive
 
 

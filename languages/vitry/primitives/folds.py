@@ -10,10 +10,10 @@ from ..calls import call, call_with_two
 from ..comparison import compare, equal
 from ..context import draw_below
 from ..faults import wrong
-from ..kinds import as_list
+from ..kinds import as_list, pair
 from ..lazy import NIL, List, force, later, linked, steps, unlinked
 from ..values import REAL, Function, Symbol, Value, truth
-from .general import ORDERS, pair
+from .general import ORDERS
 from .lists import first_where, like, missing, node_at, too_short
 from .registry import native_function, primitive
 
@@ -58,13 +58,21 @@ def _extreme(order: int) -> _Combine:
     return lambda best, item: item if best is None or compare(item, best) == order else best
 
 
-_summary("length xs", lambda count, item: count + 1, 0, _same)
 _summary("last xs", lambda previous, item: item, None, _same)
 _summary("sum ...", _counted_sum, (0, 0), lambda total: total[0])
 _summary("product ...", multiply, 1, _same)
 _summary("mean ...", _counted_sum, None, lambda total: divide(total[0], total[1]))
 _summary("maximum ...", _extreme(1), None, _same)
 _summary("minimum ...", _extreme(-1), None, _same)
+
+
+@primitive("length xs")
+def _length(items: Value) -> Value:
+    if type(items) is str:
+        return len(items)
+    held = [as_list("length", items)]
+    del items
+    return _fold(lambda count, item: count + 1, 0, held)
 
 
 @primitive("foldl f z xs")

@@ -11,7 +11,7 @@ from ..calls import boolean, call
 from ..comparison import compare, equal, is_member, make_set
 from ..compiler import Compiler
 from ..faults import wrong
-from ..kinds import LIST, SET, TYPES, as_list, has_type, type_of
+from ..kinds import LIST, SET, TYPES, as_list, has_type, pair, text, type_of
 from ..layout import rewrite
 from ..lazy import List, Thunk, forced, unlinked
 from ..parser import parse
@@ -28,18 +28,6 @@ LIST.function = native_function("list ...", lambda items: items)
 SET.function = native_function("set ...", lambda items: make_set(unlinked(items)))
 PRIMITIVES.update(TYPES)
 PRIMITIVES["min"] = Minute(native_function("min a b", lambda a, b: b if compare(b, a) < 0 else a))
-
-
-def text(who: str, value: Value) -> str:
-    if type(value) is not str:
-        raise wrong(who, "a string", value)
-    return value
-
-
-def pair(who: str, value: Value) -> tuple[Value, Value]:
-    if type(value) is not tuple or len(value) != 2:
-        raise wrong(who, "a pair", value)
-    return value
 
 
 def _compound(sign: str, a: Value, b: Value) -> Compound:

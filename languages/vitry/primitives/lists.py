@@ -6,11 +6,10 @@ from ....synth.errors import TuttiError, quote
 from ..arithmetic import integer, natural
 from ..calls import call, call_with_two
 from ..faults import wrong
-from ..kinds import as_list, first_node
+from ..kinds import as_list, first_node, pair
 from ..lazy import ENDLESS, NIL, List, Node, Thunk, cell, force, forced, known, steps, unlinked
 from ..printer import check_text
 from ..values import FALSE, Value
-from .general import pair
 from .registry import primitive
 
 

@@ -1,16 +1,17 @@
 """What the music library rests on: scores, performances, pitch names, and the ways out."""
 
 from importlib import import_module
+from types import ModuleType
 
 from ....synth.files import user_path
 from .. import events
 from ..arithmetic import real
 from ..context import draw_word, world
 from ..faults import wrong
-from ..kinds import as_list, as_music
+from ..kinds import as_list, as_music, text
 from ..lazy import List
+from ..performance import AT_ONCE, Performance
 from ..values import Music, Term, Value, symbol
-from .general import text
 from .registry import PRIMITIVES, primitive
 
 PITCHES = {
@@ -40,32 +41,29 @@ def _perform(bpm: Value, music: Value) -> List:
 def _play(value: Value) -> Music:
     music, setting, chance = as_music(value), world(), draw_word()
     if setting.auditioned is not None and setting.in_foreground:
-        from ..performance import Performance
-
-        setting.host.audition(Performance(music, setting, chance).for_playing())
+        setting.host.audition(Performance(music, setting, chance).music(AT_ONCE))
         setting.auditioned[:] = [music]
     return music
 
 
+def _writer(name: str) -> ModuleType:
+    return import_module(f"....synth.formats.{name}", __package__)
+
+
 @primitive("writeMidi path m")
 def _write_midi(name: Value, music: Value) -> Value:
-    from ....synth.formats.midi import encode
-    from ..performance import Performance
-
     path = user_path(text("writeMidi", name))
     score = Performance(as_music(music), world(), draw_word()).as_heard()
-    world().host.write_files({path: encode(score._replace(title=score.title or path.stem))})
+    content = _writer("midi").encode(score._replace(title=score.title or path.stem))
+    world().host.write_files({path: content})
     return ()
 
 
 def _notation(name: str) -> None:
     @primitive(f"{name} m")
     def run(music: Value) -> str:
-        from ..performance import Performance
-
         score = Performance(as_music(music), world(), draw_word()).as_written()
-        writer = import_module(f"....synth.formats.{name}", __package__)
-        return str(writer.text(score, grand_staff=False))
+        return str(_writer(name).text(score, grand_staff=False))
 
 
 _notation("lilypond")

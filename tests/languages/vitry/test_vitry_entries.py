@@ -41,6 +41,10 @@ def test_values_are_shown_and_music_is_played(tutti):
     assert printed(tutti, *entries) == ['"a"', "[key 60]", "[(0, 1/4, 60), (1/4, 1/4, 64)]"]
 
 
+def test_columns_count_from_the_text_after_a_command(tutti):
+    assert tutti.script(":vitry let a = 1\n    b = 2\n  a + b").ok().out == "3\n"
+
+
 def test_a_redefinition_reaches_all_that_uses_it_and_nothing_else(tutti):
     entries = (
         *("a = f 1", 'b = do (print "once") (1)', "f x = x + k", "k = 1", "a + b"),
@@ -71,8 +75,9 @@ def test_a_phrase_is_the_same_until_it_or_what_it_uses_changes(session):
 
 def test_a_faulty_edit_of_a_loop_is_refused(session):
     session.run("riff = [c4, e4]\ntune = times 2 riff\n:loop tune")
-    with pytest.raises(TuttiError, match="`e44` is unbound"):
+    with pytest.raises(TuttiError, match="`e44` is unbound") as fault:
         session.run("riff = [c4, d4, e4, f4, g4, e44]")
+    assert fault.value.span.text == "e44"
     assert pitches([session.phrase("tune")]) == [60, 64, 60, 64]
 
 

@@ -106,6 +106,7 @@ ERRORS = {
     '"a\\qb"': ("1:3", "not an escape"),
     "#| open": ("never closed",),
     "f (x = 1)": ("this is a binding",),
+    "(x = 1)": ("this is a binding",),
     "x = 1 y = 2": ("second `=`",),
     "1 + (let x = 1)": ("has no body",),
     "f x = 1\nf x y = 2": ("2:1", "2 parameters"),

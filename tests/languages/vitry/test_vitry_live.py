@@ -1,5 +1,6 @@
 """Vitry at a real MIDI port."""
 
+from tests.support.command import read_notes
 from tests.support.jack import jack, piped_shell, probe  # noqa: F401
 
 
@@ -14,6 +15,13 @@ def test_velocity_pan_bend_and_percussion_reach_the_port(tutti, probe):  # noqa:
     assert [data for data in sent if data[0] & 0xF0 == 0x90] == [(0x90, 60, 112), (0x99, 36, 80)]
     assert {(0xB0, 10, 127), (0xE0, 0, 72)} <= set(sent[: sent.index((0x90, 60, 112))])
     assert not probe.hanging
+
+
+def test_the_start_of_a_score_is_heard_as_it_is_rendered(tutti, probe):  # noqa: F811
+    options = "tides", "--seconds", 2, "--seed", 1
+    tutti.spawn("play", *options, "--port", "probe").ok()
+    tutti("render", *options, "-o", "out.mid").ok()
+    assert sorted(probe.settle().pitches) == sorted(note.pitch for note in read_notes("out.mid"))
 
 
 def test_music_that_fails_midway_stops_and_releases_its_notes(tutti, probe):  # noqa: F811

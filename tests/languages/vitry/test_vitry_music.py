@@ -40,6 +40,8 @@ VALUES = {
 ERRORS = {
     "note (1/4) 128": "outside MIDI's range",
     "c4 >> 60": "`60` is not music",
+    "c4 >> list": "`list` is not music",
+    '"c4"': "is not music",
     "x = 1": "has no music",
     "arrange choir [c4]": "needs 4 parts",
     "dynamic 200 c4": "no dynamic",
