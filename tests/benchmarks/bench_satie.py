@@ -1,4 +1,4 @@
-"""Satie: whole-process time to a proved best piece, further takes, checks and growth"""
+"""Whole-process time to a proved best piece, further takes, checks and growth"""
 
 import io
 import subprocess
