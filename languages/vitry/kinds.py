@@ -183,7 +183,12 @@ def _gives(target: Value, wanted: Value) -> bool:
 
 
 def as_music(value: Value) -> Music:
-    music = value if type(value) is Music else convert(value, MUSIC)
+    if type(value) is Music:
+        return value
+    if type(value) is Compound:  # of lists, it would pass for a list
+        hint = "`|` and `&` make types; `>>` joins music in sequence, and `<>` together"
+        raise TuttiError(f"{mention(value)} is not music", hint)
+    music = convert(value, MUSIC)
     if type(music) is not Music:
         error = fault(f"{mention(value)} is not music", value)
         if type(value) is int:

@@ -1,5 +1,6 @@
 """Vitry at the prompt: redefinition, phrases, streams, commands, and two threads at once."""
 
+import gc
 import io
 import sys
 import threading
@@ -170,10 +171,11 @@ def test_a_stream_gives_the_same_notes_in_constant_memory(session):
     try:
         for _ in range(2):
             assert sum(score.quarters for score in islice(scores, 200)) == 800
+            gc.collect()
             sizes.append(tracemalloc.get_traced_memory()[0])
     finally:
         tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 100_000
+    assert sizes[1] - sizes[0] < 20_000
 
 
 def test_a_stream_of_rests_moves_on(session):

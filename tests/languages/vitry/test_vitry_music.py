@@ -40,6 +40,7 @@ VALUES = {
 ERRORS = {
     "note (1/4) 128": "outside MIDI's range",
     "c4 >> 60": "`60` is not music",
+    "up 1 ([c4] | [e4])": "make types",
     "c4 >> list": "`list` is not music",
     '"c4"': "is not music",
     "x = 1": "has no music",
