@@ -10,10 +10,10 @@ from threading import Condition
 from typing import TYPE_CHECKING
 
 from ..errors import quote
+from ..link import Link
 from ..score import Score, Stream
 from .feeder import SCORE_SECONDS_AHEAD, STREAM_SECONDS_AHEAD, Feeder, describe, opening_of
 from .interface import Output, Ports, Progress, Status
-from .link import Link
 from .pages import Page, goes_whole
 from .plan import Cue, Loop, Phrase, exact_time
 from .planner import Planner, Reel

@@ -8,6 +8,7 @@ from threading import Event, Thread
 
 from ..channels import Message
 from ..errors import TuttiError, quote
+from ..link import Link
 from ..outputs.base import NoOutput, Sink
 from ..outputs.choice import (
     check_request,
@@ -18,7 +19,6 @@ from ..outputs.choice import (
 )
 from ..outputs.midi_port import MidiPort
 from .interface import NO_OUTPUT, Output
-from .link import Link
 from .performer import all_notes_off
 from .protocol import Notice, Open, Opened, Refused
 

@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 from time import perf_counter
 
-from .link import Link
+from ..link import Link
 from .outlet import Outlet
 from .performer import Performer
 from .plan import Cue, exact_time

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..channels import NOTE_OFF, NOTE_ON, Message
 from ..errors import TuttiError
+from ..link import Link
 from ..outputs.midi_port import CLIENT, close_client, find_port, is_loop_through, open_input, survey
-from .link import Link
 from .protocol import Refused
 
 _POLL_SECONDS = 0.002

@@ -8,9 +8,9 @@ from time import perf_counter
 from typing import Any, Self
 
 from ..errors import TuttiError
+from ..link import reap, spawn
 from ..score import Score
 from .interface import Ports
-from .link import reap, spawn
 from .plan import Plan
 from .protocol import Refused
 from .quantise import quantise
@@ -23,7 +23,7 @@ class _Errand:
 
     def __init__(self, module: str) -> None:
         try:
-            self._process, self.link = spawn(module)
+            self._process, self.link = spawn(f"{__package__}.{module}")
         except OSError as error:
             raise TuttiError(f"cannot reach the MIDI system: {error.strerror or error}") from None
         self._answers: SimpleQueue[object] = SimpleQueue()

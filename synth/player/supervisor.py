@@ -6,8 +6,8 @@ from collections.abc import Callable
 from threading import Condition, Lock, Thread
 
 from ..errors import TuttiError
+from ..link import reap, spawn
 from .interface import NO_OUTPUT, Output
-from .link import reap, spawn
 from .protocol import Crashed, Finished, Notice, Open, Opened, Ping, Refused, Report
 
 _PING_SECONDS = 0.05
@@ -84,7 +84,7 @@ class Supervisor:
         self.ready = self._hung = False
         self._unanswered = 0
         try:
-            self._process, self.link = spawn("process")
+            self._process, self.link = spawn(f"{__package__}.process")
         except OSError as error:
             raise TuttiError(f"cannot start the player: {error.strerror or error}") from None
         self.link.send(self._order)

@@ -1,8 +1,8 @@
 """The process that lists the MIDI ports."""
 
+from ..link import Link
 from ..outputs.midi_port import survey
 from .interface import Ports
-from .link import Link
 
 
 def main(link: Link) -> None:

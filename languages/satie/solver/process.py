@@ -1,9 +1,6 @@
 """Run the solver in a child process, where it delays no note and can be ended at once."""
 
 import atexit
-import json
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,8 +9,11 @@ from threading import Thread
 from typing import Any, NamedTuple
 
 from ....synth.errors import TuttiError
+from ....synth.link import reap, spawn
 
 _PULSE = 0.1  # seconds between reports of progress
+
+News = dict[str, Any] | Exception  # fields of an `Outcome`, or why there will be none
 
 
 class Task(NamedTuple):
@@ -37,71 +37,42 @@ class Solver:
     def __init__(self) -> None:
         self.task: Task | None = None
         self.busy = False
-        self._news: SimpleQueue[bytes] = SimpleQueue()
-        # In a group of its own, a Ctrl-C that is meant for the music does not reach it.
-        apart: dict[str, Any] = {"process_group": 0}
-        if sys.platform == "win32":
-            flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.BELOW_NORMAL_PRIORITY_CLASS
-            apart = {"creationflags": flags}
+        self._news: SimpleQueue[News] = SimpleQueue()
         try:
-            self._child = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.worker"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                **apart,
-            )
+            self._child, self._link = spawn(f"{__package__}.worker", humble=True)
         except OSError as error:
             raise TuttiError(f"cannot start the solver: {str(error.strerror).lower()}") from None
         Thread(target=self._listen, name="solver news", daemon=True).start()
 
     def _listen(self) -> None:
-        assert self._child.stdout
-        with self._child.stdout as lines:
-            for line in lines:
-                self._news.put(line)
-        self._news.put(b"")
+        for news in self._link.items():
+            self._news.put(news)
+        hint = "it may have run out of memory; try a shorter piece, or give each voice a range"
+        self._news.put(TuttiError("the solver has stopped without an answer", hint))
 
     def suits(self, task: Task) -> bool:
         return self.task in (None, task) and self._child.poll() is None
 
     def ask(self, task: Task, seed: int, heard: list[list[int]]) -> None:
         """Set it looking for the best piece that is not among those heard."""
-        assert self._child.stdin
         self.task, self.busy = task, True
-        job = {"task": task._asdict(), "seed": seed, "heard": heard}
-        with suppress(OSError):  # if it has died, `wait` says so
-            self._child.stdin.write(json.dumps(job).encode() + b"\n")
-            self._child.stdin.flush()
+        self._link.send((task, seed, heard))
 
     def wait(self, seconds: float, report: Callable[[Outcome, float], None]) -> Outcome:
         """Return what is known when the solver has finished, or when the time is up."""
         outcome, start = Outcome(), time.monotonic()
         while not outcome.finished and (left := start + seconds - time.monotonic()) > 0:
             with suppress(Empty):
-                outcome = outcome._replace(**_read(self._news.get(timeout=min(left, _PULSE))))
+                news = self._news.get(timeout=min(left, _PULSE))
+                if isinstance(news, Exception):
+                    raise news
+                outcome = outcome._replace(**news)
             report(outcome, time.monotonic() - start)
         self.busy = not outcome.finished
         return outcome
 
     def close(self) -> None:
-        assert self._child.stdin
-        self._child.kill()
-        self._child.wait()
-        with suppress(OSError):
-            self._child.stdin.close()
-
-
-def _read(line: bytes) -> dict[str, Any]:
-    if not line.endswith(b"\n"):
-        hint = "it may have run out of memory; try a shorter piece, or give each voice a range"
-        raise TuttiError("the solver has stopped without an answer", hint)
-    news: dict[str, Any] = json.loads(line)
-    if "refusal" in news:
-        raise TuttiError(news["refusal"])
-    if "bug" in news:
-        raise RuntimeError(f"in the solver, {news['bug']}")
-    return news
+        reap(self._child, self._link, 0)
 
 
 _idle: list[Solver] = []  # one at most, unless threads have solved at once

@@ -31,7 +31,7 @@ def player_of():
         def players():
             children = psutil.Process(pid).children()
             alive = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
-            return [child for child in alive if "process.main" in " ".join(child.cmdline())]
+            return [child for child in alive if "player.process" in " ".join(child.cmdline())]
 
         (player,) = wait_for(players, "a player process")
         return player

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _HEADER_BYTES = 4
 _PATIENCE = 0.02  # seconds
+_NICENESS = 3
 
 
 class Link:
@@ -68,28 +69,38 @@ class Link:
                         rest = rest[outgoing.write(rest) :]
 
 
-def spawn(module: str) -> tuple["Popen[bytes]", Link]:
-    """Run the `main(link)` of a module of this package, out of reach of the terminal's signals."""
+def spawn(module: str, *, humble: bool = False) -> tuple["Popen[bytes]", Link]:
+    """Run a module's `main(link)`, out of reach of the terminal's signals.
+
+    A `humble` process gives way to the others, and so to the player.
+    """
     import subprocess
 
     # -P keeps the working directory off the path; what the host program added comes last.
     code = (
         "import sys; sys.path += [p for p in sys.argv[1:] if p not in sys.path]; "
-        f"from {__package__} import link, {module}; link.serve({module}.main)"
+        f"from {__name__} import serve; from {module} import main; serve(main)"
     )
     path = [folder for folder in sys.path if os.path.isabs(folder) and not _is_here(folder)]
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+        flags |= subprocess.BELOW_NORMAL_PRIORITY_CLASS if humble else 0
     process = subprocess.Popen(
         [sys.executable, "-P", "-c", code, *path],
         bufsize=0,
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        start_new_session=True,
+        # Linux shares processors out by session first, and only then by niceness.
+        start_new_session=not humble,
+        process_group=0 if humble and sys.platform != "win32" else None,
         creationflags=flags,
     )
+    if humble and sys.platform != "win32":
+        with suppress(OSError):
+            niceness = os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS
+            os.setpriority(os.PRIO_PROCESS, process.pid, niceness)
     assert process.stdin and process.stdout
     return process, Link(process.stdout, process.stdin)
 
