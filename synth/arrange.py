@@ -73,6 +73,8 @@ def collect(music: Music, seconds: Fraction | None = None) -> Score:
     """Return music as one Score: its first `seconds`, or else all of it if it ends in time."""
     if isinstance(music, Score):
         return music if seconds is None else cut(music, seconds)
+    if music.endless and seconds is None:
+        raise _no_end()
     scores: list[Score] = []
     elapsed, notes = Fraction(0), 0
     for score in music.draw():
@@ -84,12 +86,21 @@ def collect(music: Music, seconds: Fraction | None = None) -> Score:
             if elapsed >= seconds:
                 break
         elif elapsed > MAX_STREAM_SECONDS or max(notes, len(scores)) > MAX_STREAM_NOTES:
-            raise LimitError(
-                "this music may be endless: it is over the limit of "
-                f"{MAX_STREAM_SECONDS} seconds or {MAX_STREAM_NOTES:,} events",
-                "shorten it with Vitry's `cut`, or render it with `--seconds N`",
-            )
-    return collect(sequence(scores), seconds)
+            raise _no_end()
+    return without_idle_voices(collect(sequence(scores), seconds))
+
+
+def _no_end() -> LimitError:
+    return LimitError(
+        "this music may be endless: it is over the limit of "
+        f"{MAX_STREAM_SECONDS} seconds or {MAX_STREAM_NOTES:,} events",
+        "shorten it with Vitry's `cut`, or render it with `--seconds N`",
+    )
+
+
+def without_idle_voices(score: Score) -> Score:
+    """Drop the voices that a stream named, to keep their order, but never gave a note."""
+    return score._replace(voices=tuple(voice for voice in score.voices if voice.notes))
 
 
 def chain(pieces: Sequence[Music]) -> Music:
@@ -104,7 +115,7 @@ def chain(pieces: Sequence[Music]) -> Music:
         for piece in pieces:
             yield from [piece] if isinstance(piece, Score) else piece.draw()
 
-    return Stream(draw)
+    return Stream(draw, any(isinstance(piece, Stream) and piece.endless for piece in pieces))
 
 
 class _Reassigned(NamedTuple):
@@ -130,4 +141,4 @@ def with_program(music: Music, program: int) -> Music:
     """Give every voice to one instrument."""
     if isinstance(music, Score):
         return _on_program(music, program)
-    return Stream(cast(Callable[[], Iterator[Score]], _Reassigned(music, program)))
+    return music._replace(draw=cast(Callable[[], Iterator[Score]], _Reassigned(music, program)))

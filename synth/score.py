@@ -57,6 +57,11 @@ class Key(NamedTuple):
     sharps: int = 0
     minor: bool = False
 
+    @property
+    def written(self) -> "Key":
+        """This key, or one of the same sounds where this would need double accidentals."""
+        return self if abs(self.sharps) <= 7 else Key((self.sharps + 6) % 12 - 6, self.minor)
+
 
 class Score(NamedTuple):
     """A finite piece.
@@ -109,6 +114,7 @@ class Stream(NamedTuple):
     """
 
     draw: Callable[[], Iterator[Score]]
+    endless: bool = False  # whether it is known to be
 
 
 Music = Score | Stream

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...synth import score as synth
-from ...synth.arrange import collect, sequence
+from ...synth.arrange import collect, sequence, without_idle_voices
 from ...synth.errors import TuttiError
 from ...synth.limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS
 from ...synth.score import Score, Stream
@@ -120,13 +120,13 @@ class Performance:
                     break
             else:
                 if (whole := sequence(opening)).seconds <= MAX_STREAM_SECONDS:
-                    return _without_idle_voices(whole)
+                    return without_idle_voices(whole)
         except TuttiError:
             if quarters <= trial.quarters:
                 raise
         else:
             self._begun.append(chain(opening, scores))
-        return Stream(self._draw)
+        return Stream(self._draw, reading.least_count >= ENDLESS)
 
     def as_heard(self) -> Score:
         return self._whole(self._begin(USUAL_TEMPO, HEARD_GRID))
@@ -145,8 +145,4 @@ class Performance:
                     raise too_long(f"{MAX_STREAM_SECONDS} seconds or {MAX_STREAM_NOTES:,} events")
                 yield score
 
-        return _without_idle_voices(collect(Stream(draw)))
-
-
-def _without_idle_voices(score: Score) -> Score:
-    return score._replace(voices=tuple(voice for voice in score.voices if voice.notes))
+        return collect(Stream(draw))
