@@ -117,4 +117,5 @@ def open_default(
     except TuttiError as error:
         ports = found.advice or "no MIDI synth is running; start one, and choose it with `:port`"
         advice = f"{error.message}, and {ports} (see `tutti doctor`)"
+        advice += f"; {error.hint}" if error.hint else ""
         return NoOutput(), NO_OUTPUT._replace(advice=advice)
