@@ -122,11 +122,11 @@ class Console:
         before = one_line(before if len(before) <= room else "..." + before[-room:])
         room = _EXCERPT + 3 - len(before)
         after = one_line(after if len(after) <= room else after[:room] + "...")
-        carets = "^" * max(1, _columns(after[: span.end - span.start]))
+        carets = "^" * max(1, screen_width(after[: span.end - span.start]))
         number = str(span.line)
         return [
             f"  {number} | {before}{after}".rstrip(),
-            f"  {' ' * len(number)} | {' ' * _columns(before)}{self._paint(carets, _RED)}",
+            f"  {' ' * len(number)} | {' ' * screen_width(before)}{self._paint(carets, _RED)}",
         ]
 
     def _paint(self, text: str, colour: str) -> str:
@@ -147,7 +147,7 @@ class OutputClosed(BaseException):
     """Standard output takes no more. Like Ctrl-C, this ends more than the entry under way."""
 
 
-def _columns(text: str) -> int:
+def screen_width(text: str) -> int:
     from unicodedata import combining, east_asian_width
 
     return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)

@@ -83,6 +83,15 @@ def program_music(shell: Shell, program: Program, seconds: Fraction | None = Non
     return chain(played)
 
 
+def written_score(shell: Shell, program: Program) -> Score:
+    """Return a file's music with its bars as written, which a change of tempo would stretch."""
+    if program.kind != MIDI:
+        return collect(program_music(shell, program))
+    from ..synth.formats.midi_reader import read_midi
+
+    return read_midi(program.data, program.name, follow_tempo=False)
+
+
 def _script_music(shell: Shell, program: Program, seconds: Fraction | None) -> Score:
     from ..synth.player.offline import OfflinePlayer
 

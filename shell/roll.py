@@ -14,7 +14,7 @@ from ..synth.errors import plural
 from ..synth.general_midi import pitch_name, program_name
 from ..synth.notation.drums import drum
 from ..synth.score import PERCUSSION, Key, Music, Score, Voice
-from .console import _columns, one_line
+from .console import one_line, screen_width
 
 _MAX_BARS, _MAX_NOTES = 128, 10_000  # that are looked at
 _MAX_LINES = 60  # unless the first system alone has more
@@ -263,7 +263,7 @@ class _Roll:
         lines: list[list[_Cell]] = []
         for entry in entries:
             longer = [*lines[-1], (" " * gap, _DIM), *entry] if lines else []
-            if lines and sum(_columns(text) for text, _ in longer) <= self._width:
+            if lines and sum(screen_width(text) for text, _ in longer) <= self._width:
                 lines[-1] = longer
             else:
                 lines.append(entry)
@@ -278,8 +278,8 @@ class _Roll:
 
 
 def _shortened(text: str, room: int) -> str:
-    if _columns(text) <= room:
+    if screen_width(text) <= room:
         return text
-    while text and _columns(text) > room - 3:
+    while text and screen_width(text) > room - 3:
         text = text[:-1]
     return text + "..."

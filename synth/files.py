@@ -19,7 +19,7 @@ def user_path(text: str | os.PathLike[str]) -> Path:
     return Path(os.path.expanduser(text))
 
 
-def _refusal(action: str, path: Path, error: OSError | ValueError) -> TuttiError:
+def file_error(action: str, path: Path, error: OSError | ValueError) -> TuttiError:
     if os.path.isdir(path):
         cause = "it is a folder"
     elif isinstance(error, FileNotFoundError):
@@ -34,7 +34,7 @@ def read_file(path: Path) -> bytes:
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise _refusal("read", path, error) from None
+        raise file_error("read", path, error) from None
     check_bytes(len(data), quote(path, 200))
     return data
 
@@ -64,7 +64,7 @@ def write_files(files: Mapping[Path, Content], *, replace: bool = True) -> None:
         for draft, path in drafts:
             os.replace(draft, path)
     except OSError as error:
-        raise _refusal("write", path, error) from None
+        raise file_error("write", path, error) from None
     finally:
         for draft, _ in drafts:
             with suppress(OSError):

@@ -1,15 +1,13 @@
 """Fit any Score to what Bud can hold: voices of one note at a time, on a grid of equal atoms."""
 
 from fractions import Fraction
-from heapq import heappop, heappush
 from math import gcd
 from typing import NamedTuple
 
-from ...synth.channels import BEND_CENTRE
-from ...synth.errors import TuttiError, quote
 from ...synth.limits import MAX_NOTES, LimitError
-from ...synth.score import BEND, PERCUSSION, Note, Score, Voice
+from ...synth.score import Note, Score, Voice
 from ..integers import brief_integer
+from ..printing import check_pitched, deal
 from .performer import ATOMS_IN_A_QUARTER
 
 
@@ -21,14 +19,7 @@ class Grid(NamedTuple):
 
 def fit(score: Score) -> Grid:
     """Take an eighth note as the atom, or the longest part of one that holds times and tempo."""
-    for voice in score.voices:
-        if voice.notes and voice.program == PERCUSSION:
-            raise TuttiError(f"{quote(voice.name)} is percussion, which Bud does not have")
-        bends = (c.value != BEND_CENTRE for c in voice.controls if c.number == BEND)
-        if any(bends) or any(note.style.bend for note in voice.notes if note.style):
-            raise TuttiError(
-                f"{quote(voice.name)} has microtones or bends, which Bud does not have"
-            )
+    check_pitched(score, "Bud")
     end = score.end
     times = {time for voice in score.voices for note in voice.notes for time in note[:2]}
     atoms = 1 / Fraction(gcd(score.resolution, ATOMS_IN_A_QUARTER * gcd(end, *times)))
@@ -50,15 +41,9 @@ def fit(score: Score) -> Grid:
 
 
 def _lines(voice: Voice, above: int, below: int) -> list[list[Note]]:
-    """Give each note, from the top down, to the first line that is silent by then."""
-    lines: list[list[Note]] = [[]]
-    silent, sounding = [0], list[tuple[int, int]]()
-    for start, duration, pitch, *_ in sorted(voice.notes, key=lambda n: (n.start, -n.pitch)):
-        while sounding and sounding[0][0] <= start:
-            heappush(silent, heappop(sounding)[1])
-        number = heappop(silent) if silent else len(lines)
-        if number == len(lines):
-            lines.append([])
-        lines[number].append(Note(start * above // below, duration * above // below, pitch))
-        heappush(sounding, (start + duration, number))
-    return lines
+    """Deal a voice's notes, from the top down, to lines without overlap."""
+    notes = (
+        Note(note.start * above // below, note.duration * above // below, note.pitch)
+        for note in sorted(voice.notes, key=lambda note: (note.start, -note.pitch))
+    )
+    return deal(notes, lambda note: (note.start, note.start + note.duration)) or [[]]

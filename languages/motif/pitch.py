@@ -19,9 +19,8 @@ class Tonality(NamedTuple):
 
     @property
     def key(self) -> Key:
-        """The signature, or that of the same sounds where it would need double accidentals."""
         sharps = "fcgdaeb".index(self.letter) - 1 + 7 * self.alteration - 3 * self.minor
-        return Key(sharps if abs(sharps) <= 7 else (sharps + 6) % 12 - 6, self.minor)
+        return Key(sharps, self.minor).written
 
 
 @cache

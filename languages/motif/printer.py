@@ -8,17 +8,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
-from heapq import heappop, heappush
 from itertools import groupby
 from math import gcd
 from typing import NamedTuple
 
-from ...synth.channels import BEND_CENTRE
-from ...synth.errors import TuttiError, quote
+from ...synth.errors import TuttiError
 from ...synth.general_midi import program_name
 from ...synth.limits import check_bytes
-from ...synth.score import BEND, PERCUSSION, Key, Score, Voice
+from ...synth.score import Key, Score, Voice
 from ..integers import brief_integer, show_integer
+from ..printing import check_pitched, deal
 from .performer import DEFAULT_TEMPO
 from .pitch import Tonality, pitch_of
 
@@ -43,8 +42,7 @@ class _Item(NamedTuple):
 def print_score(score: Score, *, explicit: bool = False) -> str:
     """Return the expression. `explicit` states even the directives that are the defaults."""
     voices = [voice for voice in score.voices if voice.notes]
-    for voice in voices:
-        _check_pitched(voice)
+    check_pitched(score, "Motif")
     if not score.length:
         raise TuttiError("this music takes no time, and every Motif expression takes some")
     programs = {voice.program for voice in voices} or {0}
@@ -66,32 +64,14 @@ def print_score(score: Score, *, explicit: bool = False) -> str:
     return text
 
 
-def _check_pitched(voice: Voice) -> None:
-    if voice.program == PERCUSSION:
-        raise TuttiError(f"{quote(voice.name)} is percussion, which Motif does not have")
-    if any(note.style and note.style.bend for note in voice.notes) or any(
-        control.number == BEND and control.value != BEND_CENTRE for control in voice.controls
-    ):
-        raise TuttiError(f"{quote(voice.name)} has microtones or bends, which Motif does not have")
-
-
 def _lines(voice: Voice, scale: int) -> list[list[_Chord]]:
     """Join notes that start and end together, and deal these chords to lines without overlap."""
     chords = defaultdict(list)
     for note in voice.notes:
         chords[note.start * scale, (note.start + note.duration) * scale].append(note.pitch)
-    lines: list[list[_Chord]] = []
-    free: list[int] = []
-    busy: list[tuple[int, int]] = []
-    for (start, end), pitches in sorted(chords.items(), key=lambda c: (c[0][0], -max(c[1]))):
-        while busy and busy[0][0] <= start:
-            heappush(free, heappop(busy)[1])
-        if not free:
-            free.append(len(lines))
-            lines.append([])
-        lines[free[0]].append(_Chord(start, end, sorted(pitches)))
-        heappush(busy, (end, heappop(free)))
-    return lines
+    joined = [_Chord(*times, sorted(pitches)) for times, pitches in chords.items()]
+    joined.sort(key=lambda chord: (chord.start, -chord.pitches[-1]))
+    return deal(joined, lambda chord: (chord.start, chord.end))
 
 
 def _on_fifths(fifths: int) -> tuple[str, int]:
@@ -231,8 +211,7 @@ class _Part(NamedTuple):
 
 class _Printer:
     def __init__(self, score: Score) -> None:
-        sharps = score.key.sharps
-        self.key = Key(sharps if abs(sharps) <= 7 else (sharps + 6) % 12 - 6, score.key.minor)
+        self.key = score.key.written
         self.metre = score.metre
         self.unit = 4 * score.resolution
         self.bar = self.unit * score.metre[0]

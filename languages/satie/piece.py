@@ -13,7 +13,6 @@ from ..integers import brief_integer
 
 Pitches = list[list[int]]  # for each voice, for each step
 
-_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _WHOLE_NOTE = 4  # quarters
 _ON_THE_BEAT = Fraction(1, 32)  # quarters; played and recorded notes come a little early or late
 
@@ -22,11 +21,6 @@ class Piece(NamedTuple):
     pitches: Pitches
     times: list[list[int]]  # the tick at which each voice reaches each step
     score: Score
-
-
-def pitch_name(pitch: int) -> str:
-    octave, semitone = divmod(pitch, len(_NAMES))
-    return f"{_NAMES[semitone]}{octave - 1}"
 
 
 def bar_and_beat(score: Score, tick: int) -> str:

@@ -6,12 +6,13 @@ from functools import partial
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError, plural, quote
+from ...synth.general_midi import pitch_name
 from ...synth.limits import check_notes
 from ...synth.score import Score
 from ..errors import AnswerIsNo, located
 from ..host import Host
 from .evaluator import Size, count_instances
-from .piece import Pitches, pitch_name, write_piece
+from .piece import Pitches, write_piece
 from .program import Program
 from .solver.process import Outcome, Task, solver_for
 from .values import PITCHES

@@ -7,12 +7,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ...synth.errors import plural
+from ...synth.general_midi import pitch_name
 from ..integers import brief_integer
 from ..source import Span
 from . import types
 from .blame import Notes, Traced, causes
 from .evaluator import Evaluator, Frame, Size, count_instances
-from .piece import Piece, Pitches, bar_and_beat, pitch_name
+from .piece import Piece, Pitches, bar_and_beat
 from .program import Program, Rule
 
 _PLACES_SHOWN = 3

@@ -27,7 +27,8 @@ def _roll(call: Call) -> None:
 
     console = call.shell.console
     colour = console.colours(console.out)
-    console.draw(draw_roll(call.music(), console.width, colour=colour, plain=console.plain))
+    plain = console.plain or not (console.out.encoding or "utf").lower().startswith("utf")
+    console.draw(draw_roll(call.music(), console.width, colour=colour, plain=plain))
 
 
 @command(

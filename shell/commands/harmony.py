@@ -7,10 +7,9 @@ from ...languages.source import Source
 from ...synth.arrange import collect
 from ...synth.errors import TuttiError
 from ...synth.score import Score
-from ..music import music_of, named_file, named_phrase
+from ..music import music_of, named_file, named_phrase, written_score
 from ..programs import open_program
 from ..shell import Shell
-from ..verbs.harmony import written_score
 from ..workspace import IT, Kept
 from .registry import Call, Effect, command
 

@@ -4,29 +4,18 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, cast
 
 from ...languages.base import Mode
-from ...synth.arrange import collect
 from ...synth.errors import TuttiError, quote
 from ...synth.files import user_path
 from ...synth.formats import writer_for
-from ...synth.score import Score
 from ..console import Console
-from ..music import program_music, titled, write_music
-from ..programs import MIDI, Program, open_program
+from ..music import titled, write_music, written_score
+from ..programs import Program, open_program
 from ..shell import Shell
 from . import DONE, NO
 from .common import make_shell
 
 if TYPE_CHECKING:
     from ...languages.satie.language import Satie
-
-
-def written_score(shell: Shell, program: Program) -> Score:
-    """Return a file's music with its bars as written, which a change of tempo would stretch."""
-    if program.kind != MIDI:
-        return collect(program_music(shell, program))
-    from ...synth.formats.midi_reader import read_midi
-
-    return read_midi(program.data, program.name, follow_tempo=False)
 
 
 def _load(shell: Shell, name: str) -> tuple["Satie", Program]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import TuttiError, quote
-from ..files import _refusal
+from ..files import file_error
 
 DRUM_BANK = 128
 _MAX_RECORDS = 1 << 18  # in one table; the format's own indices have 16 bits
@@ -136,7 +136,7 @@ def read_font(path: Path | None) -> SoundFont:
                 raise _not_a_font(path)
             content = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
     except (OSError, ValueError) as error:
-        raise _refusal("read", path, error) from None
+        raise file_error("read", path, error) from None
     try:
         return _assemble(_sections(content))
     except _DamageError as damage:

@@ -60,8 +60,7 @@ def heading_of(score: Score, literal: bool) -> tuple[Heading, Fraction]:
     tempo = min(_FASTEST, max(_SLOWEST, score.tempo * stretch))
     compound = written_unit == 8 and beats % 3 == 0 and beats > 3
     dotted_beat = compound and not literal and tempo % Fraction(3, 2) == 0
-    sharps = score.key.sharps if abs(score.key.sharps) <= 7 else (score.key.sharps + 6) % 12 - 6
-    key = Key(sharps, score.key.minor and not literal)
+    key = Key(score.key.written.sharps, score.key.minor and not literal)
     return Heading(one_line(score.title), key, (beats, written_unit), tempo, dotted_beat), stretch
 
 
