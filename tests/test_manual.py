@@ -77,6 +77,10 @@ def test_the_tour_ends_with_a_hymn_on_the_theme(tutti):
     [path.name for path in sorted(SCORES.glob("*.*")) if path.suffix not in (".py", ".typed")],
 )
 def test_a_bundled_score_plays(tutti, score):
+    if score == "parallels.rules":  # which declares no piece, and is only for checking
+        assert tutti("check", score, "octaves").status == 1
+        assert tutti("check", score, "mended").status == 0
+        return
     result = tutti("render", score, "-o", "out.mid", "--seconds", 60, "--seed", 1).ok()
     assert "warning" not in result.err and read_notes("out.mid")
 

@@ -90,7 +90,7 @@ def test_the_live_view_follows_the_loops_and_leaves_typing_alone(terminal):
 @pytest.mark.parametrize(
     "endless",
     [
-        ":vitry do (print 1234) (length (iterate succ 0))",
+        "letfun f(n) = if n < 2 then 1 else f(n - 1) + f(n - 2) in show 1234; f(99) end",
         ":vitry do (print 1234) (loop n = 0 (recur (n + 1)))",
     ],
 )

@@ -164,7 +164,7 @@ def test_drums_that_always_overlap_do_not_hoard_their_note_offs(player, probe):
 
 
 def test_a_loop_that_has_failed_can_be_started_again(session, probe):
-    session.run(':vitry bad = (c4 >> times 3000 d4) |/ 200 >> error "too far"')
+    session.run(':vitry bad = (c4 >> times 2200 d4) |/ 600 >> error "too far"')
     for starts in (1, 2):
         session.run(":loop bad")
         probe.wait_for_notes(starts, 60)
