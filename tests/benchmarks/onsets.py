@@ -17,7 +17,7 @@ RECORD = struct.Struct("ddB")  # when it was sent, when it was due, and its pitc
 LOG = "sends.log"
 _SPY = f"""
 import struct, sys, time
-if "process.main" in " ".join(sys.orig_argv):
+if "player.process" in " ".join(sys.orig_argv):
     from tutti.synth.outputs.midi_port import MidiPort
     log, send, close = open("{LOG}", "wb"), MidiPort.send, MidiPort.close
     def spy(port, message, due):
