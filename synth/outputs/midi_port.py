@@ -141,7 +141,6 @@ def _opening(name: str, system: int, *, inputs: bool = False) -> Iterator[Any]:
             client.delete()
         cause = "it has gone" if isinstance(error, ValueError) else error
         raise TuttiError(f"cannot open {quote(name)}: {cause}") from None
-    time.sleep(_SETTLE_SECONDS)
 
 
 def close_client(client: Any) -> None:
@@ -154,6 +153,7 @@ def open_input(name: str, system: int) -> Any:
         # An ignored message would take its share of the elapsed time with it.
         client.ignore_types(sysex=False, timing=False, active_sense=False)
         client.open_port(client.get_ports().index(name), "from")
+    time.sleep(_SETTLE_SECONDS)
     return client
 
 
@@ -170,6 +170,7 @@ class MidiPort:
                 self._client.open_virtual_port("out")
             else:
                 self._client.open_port(self._client.get_ports().index(name), "to")
+        self.settled = time.perf_counter() + _SETTLE_SECONDS  # nothing is to be sent before this
         self._failure = _rtmidi().RtMidiError
         self._has_failed = False
         self._server = jack_server() if system == _rtmidi().API_UNIX_JACK else None

@@ -143,7 +143,8 @@ class LivePlayer(Planner):
                 self._cancel_feeders()
 
     def _earliest(self) -> Fraction:
-        return exact_time(time.perf_counter() + self._supervisor.lead + _TRANSIT)
+        supervisor = self._supervisor
+        return exact_time(max(time.perf_counter() + supervisor.lead + _TRANSIT, supervisor.settled))
 
     def _now(self) -> Fraction:
         earliest = max(self._earliest(), self._latest)

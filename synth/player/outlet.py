@@ -1,5 +1,6 @@
 """The player process's output: open it, change it, and get it back when it has vanished."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -28,6 +29,14 @@ _CLOSING_SECONDS = 3
 _Task = Callable[[], None]
 
 
+def _settled(sink: Sink) -> float:
+    return sink.settled if isinstance(sink, MidiPort) else 0.0
+
+
+def _settle(sink: Sink) -> None:
+    time.sleep(max(0.0, _settled(sink) - time.perf_counter()))
+
+
 class Outlet:
     """Opens outputs on a thread, while the music goes on. `later` runs a task between notes."""
 
@@ -38,6 +47,7 @@ class Outlet:
         self._release = release
         self._sink: Sink = NoOutput()
         self._output = NO_OUTPUT
+        self._has_opened = False
         self._soundfont: str | None = None
         self._last_due = 0.0
         self._retry_at: float | None = 0.0  # None while a retry is under way
@@ -113,6 +123,8 @@ class Outlet:
             else:
                 self._resume(order.request, order.struck)
                 return
+            if self._has_opened:  # the first time no music waits, and the prompt need not either
+                _settle(sink)
             self._later(partial(self._adopt, sink, output))
 
     def _open_in_turn(self, request: str) -> None:
@@ -131,6 +143,7 @@ class Outlet:
             self._later(partial(self._adopt, NoOutput(), Output(name, name)))
             self._later(self._lose)
         else:
+            _settle(sink)
             self._later(partial(self._adopt, sink, output, all_notes_off(struck)))
 
     def _retry(self, name: str, began: float) -> None:
@@ -139,13 +152,14 @@ class Outlet:
         except TuttiError:
             self._later(partial(setattr, self, "_retry_at", began + _RETRY_SECONDS))
         else:
+            _settle(sink)
             self._later(partial(self._regain, name, sink))
 
     def _adopt(self, sink: Sink, output: Output, greeting: Iterable[Message] = ()) -> None:
         self._change(sink)
-        self._output = output
+        self._output, self._has_opened = output, True
         self.send(greeting, 0.0)
-        self._link.send(Opened(output, self.lead))
+        self._link.send(Opened(output, self.lead, _settled(sink)))
 
     def _seek(self) -> None:
         self.connected, self._retry_at = False, 0.0

@@ -28,6 +28,7 @@ class Ping(NamedTuple):
 class Opened(NamedTuple):
     output: Output
     lead: float
+    settled: float = 0.0  # the time from which the output loses nothing
 
 
 class Refused(NamedTuple):

@@ -30,7 +30,7 @@ class Supervisor:
         restore: Callable[[], None],
     ) -> None:
         self.output: Output | None = None
-        self.lead = 0.0
+        self.lead = self.settled = 0.0
         self.report = Report()
         self.failure: TuttiError | None = None  # why there will be no player
         self._order = order
@@ -154,7 +154,7 @@ class Supervisor:
         return cause
 
     def _welcome(self, opened: Opened) -> None:
-        self.lead = opened.lead
+        self.lead, self.settled = opened.lead, opened.settled
         if self.ready:
             self.output = opened.output
             self._answer(opened.output)
