@@ -82,8 +82,10 @@ def explain(error: TuttiError, choice: Choice, workspace: Workspace) -> TuttiErr
     """Return the error to show for a failed entry, with what dispatch can add to it."""
     source, language = choice.source, str(choice.language)
     if choice.suitor and (theirs := syntax_error(choice.suitor, source, workspace)):
-        if choice.suitor != language and _knows_first_word(language, source, workspace):
-            _add_hint(theirs, f"read as {LANGUAGES[language].title}: {error.message}")
+        # Vitry has a `play` of its own, and Tune a `show`: what reads well there was meant there.
+        if _is_fluent(language, source, workspace):
+            _add_hint(error, f"read as {LANGUAGES[choice.suitor].title}: {theirs.message}")
+            return error
         error = theirs
     advise_on_case(error, source, [language] if choice.claimed else list(LANGUAGES))
     if choice.claimed:
@@ -114,6 +116,11 @@ def advise_on_case(error: TuttiError, source: Source, languages: list[str]) -> N
                 title = LANGUAGES[name].title
                 _add_hint(error, f"case matters: {title}'s keyword is {quote(keyword)}")
                 return
+
+
+def _is_fluent(language: str, source: Source, workspace: Workspace) -> bool:
+    parses = not syntax_error(language, source, workspace)
+    return parses and _knows_first_word(language, source, workspace)
 
 
 def _knows_first_word(language: str, source: Source, workspace: Workspace) -> bool:

@@ -51,6 +51,8 @@ def test_a_bud_keyword_is_an_ordinary_name_where_bud_cannot_read_it(session):
 def test_a_failure_after_a_bud_keyword_is_reported_as_buds(session):
     assert "transpose" in failure(session, "transpose q")
     assert "no phrase or chord" not in failure(session, "transpose q")
+    session.run(":vitry")
+    assert failure(session, "play (c4 >> 3)").startswith("`3` is not music\nread as Bud")
 
 
 @pytest.mark.parametrize(
