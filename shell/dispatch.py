@@ -83,7 +83,7 @@ def explain(error: TuttiError, choice: Choice, workspace: Workspace) -> TuttiErr
     source, language = choice.source, str(choice.language)
     if choice.suitor and (theirs := syntax_error(choice.suitor, source, workspace)):
         # Vitry has a `play` of its own, and Tune a `show`: what reads well there was meant there.
-        if _is_fluent(language, source, workspace):
+        if is_fluent(language, source, workspace):
             _add_hint(error, f"read as {LANGUAGES[choice.suitor].title}: {theirs.message}")
             return error
         error = theirs
@@ -118,7 +118,8 @@ def advise_on_case(error: TuttiError, source: Source, languages: list[str]) -> N
                 return
 
 
-def _is_fluent(language: str, source: Source, workspace: Workspace) -> bool:
+def is_fluent(language: str, source: Source, workspace: Workspace) -> bool:
+    """Tell whether a language can parse a text, and has a meaning for its first word."""
     parses = not syntax_error(language, source, workspace)
     return parses and _knows_first_word(language, source, workspace)
 

@@ -66,16 +66,21 @@ class Shell:
             self.run(Entry(source, Memory()))
 
     def _is_script(self, source: Source) -> bool:
-        if script.HEADER.match(source.text) or script.COMMAND_LINE.search(source.code):
-            choice = self.choose(source)
-            return not choice.language or bool(script.COMMAND_LINE.search(choice.source.code))
         whole = self.choose(source)
-        parses = not dispatch.syntax_error(str(whole.language), source, self.workspace)
+        if whole.language is None or script.COMMAND_LINE.search(whole.source.code):
+            return True
+        if whole.command:
+            return False
+        if script.HEADER.match(source.text):
+            return True
+        parses = not dispatch.syntax_error(whole.language, source, self.workspace)
         if parses and whole.claimed and whole.language != self.home:
             return False
         parts = [self.choose(e.source) for e in self.entries(Lines(source.text), source.name)]
-        if any(part.language != whole.language for part in parts):
-            return True
+        for part in parts:
+            is_foreign = part.language != whole.language
+            if is_foreign and not dispatch.is_fluent(whole.language, part.source, self.workspace):
+                return True
         return not parses and not any(
             dispatch.syntax_error(str(part.language), part.source, self.workspace) for part in parts
         )

@@ -17,6 +17,7 @@ CASES = {
     "satie brackets": ("satie", "REQUIRE: " + "true".join(DEEP), DEPTH),
     "duration count": ("motif", f"c*{HUGE}", DIGITS),
     "dot count": ("motif", f"c.{HUGE}", DIGITS),
+    "fine dots": ("motif", "(c.1000000 e') (c*. e)", NOTES),
     "long count": ("motif", "+" + "9" * 2_000_000 + "c", DIGITS),
     "long note": ("motif", "c*2000", "limit of length"),
     "bud repeat": ("bud", f"multi_pattern p 0\nrepeat q p {HUGE}", NOTES),

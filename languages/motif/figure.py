@@ -144,6 +144,6 @@ def _grouped(group: Group, weight: Fraction) -> Figure:
 def _checked(figure: Figure) -> Figure:
     bits = figure.outer_grid.bit_length() + figure.weight.numerator.bit_length()
     check_bits(bits)
-    # A note whose times run to thousands of digits takes the memory of many.
-    check_notes(figure.atoms * (1 + bits // 1024))
+    # A note whose times run to thousands of digits takes the memory and the time of many.
+    check_notes(figure.atoms * (1 + bits // 512) ** 2)
     return figure

@@ -52,7 +52,8 @@ def test_a_failure_after_a_bud_keyword_is_reported_as_buds(session):
     assert "transpose" in failure(session, "transpose q")
     assert "no phrase or chord" not in failure(session, "transpose q")
     session.run(":vitry")
-    assert failure(session, "play (c4 >> 3)").startswith("`3` is not music\nread as Bud")
+    said = failure(session, "play (c4 >> 3)")
+    assert said.startswith("`3` is not music") and "read as Bud" in said
 
 
 @pytest.mark.parametrize(
@@ -82,10 +83,20 @@ def test_a_pasted_program_runs_whole_or_not_at_all(session):
     assert "no phrase" in failure(session, ":play y")
 
 
+def test_a_pasted_vitry_program_keeps_its_own_play(session):
+    session.run(":vitry")
+    session.run("play theme\ntheme = step 0 >> step 1\nstep 0 = c4\nstep n = d4")
+    assert pitches(session.phrase()) == [60, 62]
+
+
 def test_a_pasted_script_may_mix_languages_and_commands(session):
     session.run("x = {c d}\nmulti_pattern p 0 2\nboth = {x p}")
     session.run("play both\n:keep again\n")
     assert pitches(session.phrase("again")) == [60, 62, 57, 60]
+
+
+def test_a_paste_that_opens_with_an_unknown_command_names_it(session):
+    assert "`:4`" in failure(session, ":4 notes\nset_root 3")
 
 
 def test_indented_lines_of_a_script_continue_an_entry(tutti):
