@@ -82,6 +82,8 @@ def open_program(
         # A bundled score is remembered by its own name, since its folder may move.
         remembered_as = path if path == user_path(name) else Path(path.name)
         data = host.read_file(remembered_as, instead=path)
+    if not data.strip():
+        host.notice(f"{quote(name, 200)} is empty")
     kind = KINDS.get(path.suffix.lower() if path else "", language or "")
     if data.startswith((b"MThd", b"RIFF")) and b"\0" in data[:12]:
         kind = MIDI

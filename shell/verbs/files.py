@@ -6,7 +6,7 @@ from functools import partial
 
 from ...languages.base import Mode
 from ...synth.arrange import collect
-from ...synth.errors import TuttiError, plural
+from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path
 from ...synth.formats import writer_for
 from ...synth.player.interface import Progress
@@ -72,5 +72,7 @@ def render(options: Namespace, console: Console) -> int:
     program = open_program(options.file, shell.host, options.lang)
     music = program_music(shell, program, options.seconds)
     title = (program.path or path).stem
-    write_music(shell, path, titled(music, title), replace=True, seconds=options.seconds)
+    score = write_music(shell, path, titled(music, title), replace=True, seconds=options.seconds)
+    if not score.note_count:
+        console.notice(f"{quote(program.name, 200)} plays no notes, so {quote(path, 200)} has none")
     return DONE

@@ -106,6 +106,8 @@ def test_a_folder_a_binary_and_an_empty_file_are_named(tutti):
     tutti("run", "folder.mtf").refused("folder.mtf", "is a folder")
     tutti("run", "binary.mtf").refused("binary.mtf", "binary file")
     tutti("run", "empty.mtf").refused("empty.mtf", "no music")
+    assert tutti.run("bud", "").ok().err == "`program.bmb` is empty\n"
+    assert "plays no notes" in tutti.render("bud", "multi_pattern p 0").ok().err
     tutti("render", "ode", "-o", "no/such.mid").refused("folder does not exist")
 
 
