@@ -5,11 +5,12 @@ import time
 from itertools import count
 
 import psutil
+import rtmidi
 
 from tests.benchmarks.bench_timing import BAND, BAND_STEPS, LOOPS, START, TEMPO, quiet_session
 from tests.benchmarks.measure import report
 from tests.benchmarks.onsets import drift, notes_due, our_errors, report_errors, spying
-from tests.support.midi_probe import Recorder, jack_server
+from tests.support.midi_probe import QUEUE_SIZE, Recorder, jack_server
 from tutti.synth.score import Note, Score, Stream, Voice
 
 MINUTES = float(os.environ.get("TUTTI_BENCH_MINUTES", "1"))
@@ -22,10 +23,23 @@ def megabytes(process):
     return process.memory_info().rss / (1 << 20)
 
 
+def wear_in(recorder):
+    """The recorder is in the shell's process, and grows until its queue has gone round once."""
+    port, received = rtmidi.MidiOut(rtmidi.API_UNIX_JACK), 0
+    port.open_port(port.get_ports().index("probe:in"))
+    while received < QUEUE_SIZE:
+        for _ in range(200):
+            port.send_message((0x80, 0, 0))
+        received += len(recorder.drain(0.01))
+    port.close_port()
+    port.delete()
+
+
 def main():
     print(f"  {MINUTES:g} minutes of 8 loops at {TEMPO} bpm and an endless stream")
     heard, sizes = 0, []
     with jack_server(), Recorder("probe") as recorder:
+        wear_in(recorder)
         with spying(), quiet_session("probe") as session:
             session.run("\n".join([*LOOPS, START]))
             session.play(ENDLESS, wait=False)
