@@ -187,7 +187,7 @@ class Channels:
         home = self._homes.get(part)
         in_use = [c for c in self._melodic if c.owner is not None or c.held]
         kin = [c for c in in_use if c.program == program]
-        kin.sort(key=lambda c: (c is not home, len(c.held)))
+        kin.sort(key=lambda c: (c is not home, sum(held.sounding for held in c.held.values())))
         for channel in kin:
             if (channel is home or channel.owner == part) and fits(channel):
                 return channel

@@ -50,6 +50,7 @@ def channels_of(*voices):
 def test_voices_get_their_own_channels_and_then_share():
     crowd = [Voice("", 0, (Note(0, 4, 40 + index),)) for index in range(17)]
     assert channels_of(*crowd) == [*range(9), *range(10, 16), 0, 1]
+    assert channels_of(*crowd[:1] * 17) == channels_of(*crowd)
 
 
 def test_a_channel_is_kept_for_a_program_that_enters_late():
