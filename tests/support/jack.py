@@ -7,7 +7,7 @@ Import the fixtures `jack` and `probe` into a test module. `probe` is a synth's 
 import subprocess
 import time
 from collections import defaultdict, deque
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -26,6 +26,15 @@ def wait_for(condition, what="the condition"):
     return result
 
 
+def admitted(open_client, *arguments):
+    """Open a JACK client. The server now and then turns one away just after another has left."""
+    for _ in range(5):
+        with suppress(OSError, RuntimeError):
+            return open_client(*arguments)
+        time.sleep(0.05)
+    return open_client(*arguments)
+
+
 class Onset(NamedTuple):
     time: float
     pitch: int
@@ -39,7 +48,7 @@ class Probe:
     def __init__(self, name="probe"):
         from tests.support.midi_probe import Recorder
 
-        self._recorder = Recorder(name)
+        self._recorder = admitted(Recorder, name)
         self._messages = []
 
     def __enter__(self):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.jack import piped_shell
+from tests.support.jack import admitted, piped_shell
 from tutti.synth.player.plan import Grid, Plan, pulse_through
 from tutti.synth.player.quantise import quantise
 
@@ -17,7 +17,7 @@ from tutti.synth.player.quantise import quantise
 def keyboard(name):
     import rtmidi
 
-    port = rtmidi.MidiOut(rtmidi.API_UNIX_JACK, name)
+    port = admitted(rtmidi.MidiOut, rtmidi.API_UNIX_JACK, name)
     port.open_virtual_port("out")
     try:
         yield port
