@@ -15,7 +15,8 @@ from ..errors import TuttiError, quote, suggest
 CLIENT = "tutti"
 _SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
 _LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
-_JACK_RETRIES = 2  # a busy server turns a new client away now and then
+# Just after a client has left, JACK may turn new ones away, and goes on so if they do not pause.
+_JACK_RETRIES, _JACK_PAUSE_SECONDS = 8, 0.025
 _INPUT_QUEUE = 65536
 # ALSA adds `20:0` to a name and Windows an index; both change when devices are plugged in.
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
@@ -62,6 +63,7 @@ def _client(system: int, *, inputs: bool = False) -> Any:
         for _ in range(_JACK_RETRIES):
             with suppress(rtmidi.RtMidiError):
                 return make(system, CLIENT)
+            time.sleep(_JACK_PAUSE_SECONDS)
     return make(system, CLIENT)
 
 
