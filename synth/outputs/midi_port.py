@@ -15,8 +15,7 @@ from ..errors import TuttiError, quote, suggest
 CLIENT = "tutti"
 _SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
 _LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
-# Just after a client has left, JACK may turn new ones away, and goes on so if they do not pause.
-_JACK_RETRIES, _JACK_PAUSE_SECONDS = 8, 0.025
+_JACK_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # a busy server turns clients away for a while
 _INPUT_QUEUE = 65536
 # ALSA adds `20:0` to a name and Windows an index; both change when devices are plugged in.
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
@@ -60,10 +59,10 @@ def _client(system: int, *, inputs: bool = False) -> Any:
     rtmidi = _rtmidi()
     make = partial(rtmidi.MidiIn, queue_size_limit=_INPUT_QUEUE) if inputs else rtmidi.MidiOut
     if system == rtmidi.API_UNIX_JACK and jack_server():
-        for _ in range(_JACK_RETRIES):
+        for pause in _JACK_PAUSES:
             with suppress(rtmidi.RtMidiError):
                 return make(system, CLIENT)
-            time.sleep(_JACK_PAUSE_SECONDS)
+            time.sleep(pause)
     return make(system, CLIENT)
 
 

@@ -28,10 +28,10 @@ def wait_for(condition, what="the condition"):
 
 def admitted(open_client, *arguments):
     """Open a JACK client. The server now and then turns one away just after another has left."""
-    for _ in range(5):
+    for pause in (0.05, 0.1, 0.2, 0.4, 0.8):
         with suppress(OSError, RuntimeError):
             return open_client(*arguments)
-        time.sleep(0.05)
+        time.sleep(pause)
     return open_client(*arguments)
 
 
