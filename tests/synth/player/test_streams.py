@@ -99,19 +99,18 @@ def test_a_new_phrase_replaces_one_that_sounds(player, probe):
 
 
 def test_a_huge_score_is_taken_a_page_at_a_time(player, probe):
-    class Watched(tuple):
-        furthest = 0
+    read = set()
 
+    class Watched(tuple):
         def __getitem__(self, index):
-            Watched.furthest = max(Watched.furthest, index)
+            read.add(index)
             return super().__getitem__(index)
 
     notes = Watched(Note(index, 1, index % 100) for index in range(200_000))
     player.play(Score((Voice("long", 0, notes),), len(notes), 200), replace=False)
-    Watched.furthest = 0
     probe.wait_for_notes(400)
     assert probe.pitches[:400] == list(range(100)) * 4
-    assert 0 < Watched.furthest < 30_000
+    assert 400 <= len(read) < 30_000
     assert player.status().phrase.total == 500
 
 
