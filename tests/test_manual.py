@@ -57,6 +57,12 @@ def test_a_help_topic(tutti, topic):
     tutti.script(*entries).ok()
 
 
+def test_buds_help_stays_in_range_whatever_is_drawn(tutti):
+    entries = typed(tutti.script(":help bud").ok().out, "bud")
+    for seed in range(200):
+        tutti.script(*entries, options=("--seed", seed)).ok()
+
+
 def test_every_command_is_in_the_help_and_the_manual(tutti):
     overview = tutti.script(":help").ok().out
     manual = (ROOT / "docs/shell.md").read_text(encoding="utf-8")
@@ -66,7 +72,8 @@ def test_every_command_is_in_the_help_and_the_manual(tutti):
 
 
 def test_the_tour_ends_with_a_hymn_on_the_theme(tutti):
-    tutti.pipe(*typed(tutti.script(":help tour").out), ":write hymn.mid hymn").ok()
+    tour = typed(tutti.script(":help tour").out)
+    tutti.pipe(*tour, ":write hymn.mid hymn", options=("--seed", 1)).ok()
     notes = read_notes("hymn.mid")
     assert len(notes) == 28
     assert [note.pitch for note in notes if note.channel == 0] == [64, 62, 60, 62, 64, 62, 60]
