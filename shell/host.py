@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from os import urandom
 from pathlib import Path
 from random import Random
 from typing import Protocol
@@ -24,7 +25,7 @@ class Seeds:
     """The series of seeds that entries take, one each, when they first draw."""
 
     def __init__(self, origin: int | None) -> None:
-        self.origin = int.from_bytes(os.urandom(8)) if origin is None else origin
+        self.origin = int.from_bytes(urandom(8)) if origin is None else origin
         self.taken = 0
 
     def take(self) -> int:

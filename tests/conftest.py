@@ -2,6 +2,7 @@
 
 import os
 import signal
+from random import Random
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -37,6 +38,12 @@ def private_home(tmp_path, tmp_path_factory, monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.chdir(tmp_path)
     return home
+
+
+@pytest.fixture(autouse=True)
+def repeatable_chance(monkeypatch):
+    """Let shells with no seed differ from one another, but not from run to run."""
+    monkeypatch.setattr("tutti.shell.host.urandom", Random(0).randbytes)
 
 
 @pytest.fixture
