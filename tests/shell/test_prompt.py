@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -81,10 +82,18 @@ def test_history_is_searched_and_suggested_in_the_next_shell(terminal):
 def test_the_live_view_follows_the_loops_and_leaves_typing_alone(terminal):
     terminal.enter("riff = {@instrument marimba @tempo 240 c e g e}").enter("low = -c**")
     terminal.enter(":loop riff low").enter(":mute low").see("240 bpm").see("marimba").see("muted")
-    terminal.type("half typed").see("bar 3")
+    terminal.type("half typed")
+    bars = set()
+    terminal.until(
+        lambda: bars.update(re.findall(r"bar (\d+) beat", terminal.text)) or len(bars) > 2
+    )
     shows(terminal, "motif> half typed")
-    terminal.enter(":tempo 2").enter("riff = d**").see("swaps on the bar")
     terminal.type(CTRL_C).until(lambda: "muted" not in terminal.text)
+
+
+def test_the_live_view_shows_a_swap_that_waits_for_its_bar(terminal):
+    terminal.enter("riff = {@time 999/4 c e}").enter(":loop riff").see("\N{BLACK SQUARE}")
+    terminal.enter("riff = d").see("swaps on the bar")
 
 
 @pytest.mark.parametrize(

@@ -36,13 +36,17 @@ def test_with_no_port_the_shell_is_heard_on_built_in_sound():
     with piped_shell("--soundfont", sine_font()) as shell:
         shell.enter(":ports")
         with recording() as recorded:
-            shell.enter("@tempo 180", "c ~ e ~ g ~ +c")
+
+            def heard():
+                latest = recorded()[-RATE // 4 :]
+                return round(pitch(latest), 1) if latest.any() else None
+
+            for note, key in ("c", 60), ("e", 64), ("g", 67), ("+c", 72):
+                shell.enter(f"{note}*8")
+                wait_for(lambda key=key: heard() == key, f"the pitch {key}")
+                shell.enter(":stop")
+                wait_for(lambda: heard() is None, "silence")
             assert shell.leave() == ""
-            wait_for(lambda: not recorded()[-RATE // 4 :].any(), "silence")
-            sound = recorded()
-    starts = onsets(sound, gap=0.15)
-    heard = [pitch(sound[start : start + RATE // 5]) for start in starts]
-    assert heard == pytest.approx([60, 64, 67, 72], abs=0.1)
 
 
 @on_linux
