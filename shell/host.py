@@ -14,7 +14,7 @@ from ..synth.score import Music
 from .band import Band
 from .console import Console
 from .entry import Memory
-from .workspace import Workspace
+from .workspace import Kept, Workspace
 
 
 class LineReader(Protocol):
@@ -95,7 +95,8 @@ class ShellHost:
     def _is_about_to_loop(self, music: Music) -> bool:
         """Tell whether this is a loop's new music, which is heard on the bar and not twice."""
         swapped = self._defined.intersection(self.band.loops)
-        return any(self.workspace.language(self.language).phrase(n) == music for n in swapped)
+        readings = self.workspace.phrase, self.workspace.as_written
+        return any(read(name) == music for name in swapped for read in readings)
 
     def print(self, line: str) -> None:
         if not self.replaying:
@@ -144,8 +145,8 @@ class ShellHost:
         for path in contents:
             self._memory.files.pop(path.as_posix(), None)
 
-    def define(self, name: str) -> None:
-        self.workspace.define(name, self.language)
+    def define(self, name: str, kept: Kept | None = None) -> None:
+        self.workspace.define(name, kept or self.language)
         self._defined.add(name)
 
     def phrase(self, name: str) -> Music | None:

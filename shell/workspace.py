@@ -68,11 +68,15 @@ class Workspace:
         owner = self._owners.get(name, "")
         return owner.origin if isinstance(owner, Kept) else owner
 
-    def phrase(self, name: str) -> Music | None:
+    def as_written(self, name: str) -> Music | None:
+        """Return a phrase without the instrument that a command has given it."""
         owner = self._owners.get(name)
         if owner is None:
             return self.it if name == IT else None
-        music = owner.music if isinstance(owner, Kept) else self.language(owner).phrase(name)
+        return owner.music if isinstance(owner, Kept) else self.language(owner).phrase(name)
+
+    def phrase(self, name: str) -> Music | None:
+        music = self.as_written(name)
         if music is not None and name in self._instruments:
             return with_program(music, self._instruments[name])
         return music

@@ -32,7 +32,7 @@ def _load(call: Call, name: str) -> None:
             phrase = re.sub(
                 r"\W|^(?=\d)", "_", program.path.stem if program.path else "", flags=re.A
             )
-            shell.workspace.define(phrase, Kept(program_music(shell, program), MIDI))
+            shell.host.define(phrase, Kept(program_music(shell, program), MIDI))
             shell.host.notice(f"{name} is the phrase `{phrase}`")
         else:
             shell.evaluate_file(program.kind, program.source(), Mode.LOAD)
@@ -70,7 +70,7 @@ def _watch(call: Call) -> None:
 @command(":keep NAME [X]", "give a name to `it`, or to X", Effect.DEFINES, "c e g", ":keep rise")
 def _keep(call: Call) -> None:
     name = call.new_name(call.word("a name"))
-    call.shell.workspace.define(name, Kept(call.music(), "kept"))
+    call.shell.host.define(name, Kept(call.music(), "kept"))
 
 
 @command(":undo", "take back the last definition", Effect.RECORDED, "x = c", "x = e", ":undo", "x")

@@ -103,14 +103,9 @@ def _present(call: Call, take: "Take") -> None:
     shell.host.print(take.text)
     if take.preferences:
         shell.host.notice(take.preferences)
-    if name is None:
-        shell.host.play(take.score)
-        return
-    shell.workspace.define(name, Kept(take.score, "satie"))
-    if name in shell.band.loops:  # it will be heard from the next bar line, and once is enough
-        shell.workspace.it = named_phrase(shell, name)
-    else:
-        shell.host.play(named_phrase(shell, name))
+    if name is not None:
+        shell.host.define(name, Kept(take.score, "satie"))
+    shell.host.play(take.score if name is None else named_phrase(shell, name))
 
 
 @command(
