@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from itertools import chain
-from math import gcd
 from operator import eq
 
 from ...synth.limits import MAX_BITS, LimitError, check_bits, check_notes
+from ..integers import gcd
 from . import rope
 from .notes import Change, Note, Notes, widest
 from .rope import Rope

@@ -1,10 +1,9 @@
 """Short runs of notes, and the changes that apply to every note of a tune alike."""
 
-from math import gcd
 from typing import NamedTuple
 
 from ...synth.general_midi import PITCH_CLASSES
-from ...synth.limits import check_bits
+from ..integers import reduced_product
 
 PITCHES = (*PITCH_CLASSES, "R")
 REST = PITCHES.index("R")
@@ -15,17 +14,6 @@ Note = tuple[int, int, int]
 Notes = tuple[Note, ...]
 
 _MOVED = [[*((pitch + semitones) % 12 for pitch in range(12)), REST] for semitones in range(12)]
-
-
-def _product(units: int, divisor: int, above: int, below: int) -> tuple[int, int]:
-    """Multiply two fractions that are in lowest terms."""
-    if below > 1 and (common := gcd(units, below)) > 1:
-        units, below = units // common, below // common
-    if above > 1 and (common := gcd(above, divisor)) > 1:
-        above, divisor = above // common, divisor // common
-    units, divisor = units * above, divisor * below
-    check_bits((units | divisor).bit_length())
-    return units, divisor
 
 
 def widest(notes: Notes) -> int:
@@ -46,7 +34,7 @@ class Change(NamedTuple):
             return other if self is NO_CHANGE else self
         return Change(
             (self.semitones + other.semitones) % 12,
-            *_product(self.above, self.below, other.above, other.below),
+            *reduced_product(self.above, self.below, other.above, other.below),
             self.backwards != other.backwards,
         )
 
@@ -56,7 +44,7 @@ class Change(NamedTuple):
             moved = _MOVED[semitones]
             notes = tuple([(moved[pitch], units, divisor) for pitch, units, divisor in notes])
         if above != below:
-            scaled = {n: (n[0], *_product(n[1], n[2], above, below)) for n in set(notes)}
+            scaled = {n: (n[0], *reduced_product(n[1], n[2], above, below)) for n in set(notes)}
             notes = tuple(map(scaled.__getitem__, notes))
         return notes[::-1] if backwards else notes
 

@@ -8,24 +8,21 @@ from math import floor, log2
 
 from ...synth.errors import TuttiError, quote
 from ...synth.limits import MAX_BITS, check_bits
+from . import ratios
 from .faults import fault, wrong
 from .printer import mention
 from .values import EXACT, NUMBER, REAL, Quantity, Value
 
-_SMALL = 1 << 256
+_Operation = Callable[[Value, Value], Value]
 
 
 def checked(number: Value) -> Value:
     """Return the result of an operation as Vitry keeps it, or refuse one that is too large."""
-    kind = type(number)
-    if kind is Fraction:
+    if type(number) in EXACT:
         above, below = number.as_integer_ratio()
-        if below > _SMALL or not -_SMALL < above < _SMALL:
-            check_bits(max(above.bit_length(), below.bit_length()))
+        check_bits(max(above.bit_length(), below.bit_length()))
         return above if below == 1 else number
-    if kind is int:
-        check_bits(number.bit_length())
-    elif not isfinite(number):
+    if not isfinite(number):
         raise overflow()
     return number
 
@@ -34,7 +31,7 @@ def overflow() -> TuttiError:
     return TuttiError("this number is too large for a float")
 
 
-def _compute(operation: Callable[[Value, Value], Value], left: Value, right: Value) -> Value:
+def _compute(operation: _Operation, left: Value, right: Value) -> Value:
     try:
         return checked(operation(left, right))
     except OverflowError:
@@ -43,11 +40,10 @@ def _compute(operation: Callable[[Value, Value], Value], left: Value, right: Val
         raise TuttiError("this divides by zero") from None
 
 
-def _additive(sign: str, operation: Callable[[Value, Value], Value], a: Value, b: Value) -> Value:
-    if type(a) in NUMBER and type(b) in NUMBER:
-        return _compute(operation, a, b)
+def _additive(sign: str, operation: _Operation, a: Value, b: Value) -> Value:
+    """Add or subtract what is not a pair of numbers."""
     if isinstance(a, Quantity) and isinstance(b, Quantity) and a.power == b.power:
-        return Quantity(_compute(operation, a.amount, b.amount), a.power)
+        return Quantity(operation(a.amount, b.amount), a.power)
     _measure(sign, a)
     _measure(sign, b)
     raise fault(
@@ -55,21 +51,20 @@ def _additive(sign: str, operation: Callable[[Value, Value], Value], a: Value, b
     )
 
 
-def _ratio(above: int, below: int) -> Value:
-    """Musical times are small fractions, for which this is quicker than `Fraction`'s operators."""
-    return Fraction(above, below) if above % below else above // below
-
-
 def add(a: Value, b: Value) -> Value:
     if type(a) in EXACT and type(b) in EXACT:
-        (above, below), (other, under) = a.as_integer_ratio(), b.as_integer_ratio()
-        if below < _SMALL and under < _SMALL:
-            return _ratio(above * under + other * below, below * under)
-    return _additive("+", operator.add, a, b)
+        return ratios.add(a, b)
+    if type(a) in NUMBER and type(b) in NUMBER:
+        return _compute(operator.add, a, b)
+    return _additive("+", add, a, b)
 
 
 def subtract(a: Value, b: Value) -> Value:
-    return _additive("-", operator.sub, a, b)
+    if type(a) in EXACT and type(b) in EXACT:
+        return ratios.add(a, -b)
+    if type(a) in NUMBER and type(b) in NUMBER:
+        return _compute(operator.sub, a, b)
+    return _additive("-", subtract, a, b)
 
 
 def _measure(who: str, value: Value) -> tuple[Value, int]:
@@ -92,9 +87,7 @@ def multiply(a: Value, b: Value) -> Value:
         check_bits(a.bit_length() + b.bit_length() - 1)
         return a * b
     if type(a) in EXACT and type(b) in EXACT:
-        (above, below), (other, under) = a.as_integer_ratio(), b.as_integer_ratio()
-        if abs(above) + abs(other) + below + under < _SMALL:
-            return _ratio(above * other, below * under)
+        return ratios.multiply(a, b)
     if type(a) in NUMBER and type(b) in NUMBER:
         return _compute(operator.mul, a, b)
     (a, power), (b, other) = _measure("*", a), _measure("*", b)
@@ -103,14 +96,15 @@ def multiply(a: Value, b: Value) -> Value:
 
 def divide(a: Value, b: Value) -> Value:
     if type(a) in NUMBER and type(b) in NUMBER:
-        whole = type(a) is int and type(b) is int
-        return _compute(Fraction if whole else operator.truediv, a, b)
+        is_exact = type(a) in EXACT and type(b) in EXACT
+        return _compute(ratios.divide if is_exact else operator.truediv, a, b)
     (a, power), (b, other) = _measure("/", a), _measure("/", b)
     return _with_unit(divide(a, b), power - other)
 
 
 def remainder(a: Value, b: Value) -> Value:
-    return _compute(operator.mod, real("%", a), real("%", b))
+    is_exact = type(a) in EXACT and type(b) in EXACT
+    return _compute(ratios.remainder if is_exact else operator.mod, real("%", a), real("%", b))
 
 
 def power(base: Value, exponent: Value) -> Value:

@@ -1,10 +1,11 @@
 """Turn events into Scores."""
 
 from fractions import Fraction
-from math import ceil, gcd
+from math import ceil
 
 from ...synth.errors import TuttiError
 from ...synth.score import PERCUSSION, Note, Score, Voice
+from ..integers import gcd
 from .arithmetic import add, nearest_integer
 from .events import Event
 from .faults import fault

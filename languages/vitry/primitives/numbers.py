@@ -5,8 +5,9 @@ import math
 from collections.abc import Callable
 
 from ....synth.errors import quote
+from ...integers import gcd
 from .. import arithmetic
-from ..arithmetic import checked, integer, natural, number, on_amount, overflow, real
+from ..arithmetic import integer, natural, number, on_amount, overflow, real
 from ..calls import call
 from ..context import draw_below
 from ..faults import fault, wrong
@@ -54,6 +55,10 @@ def _exact(who: str, x: Value) -> Value:
     return x
 
 
+def _lcm(a: int, b: int) -> Value:
+    return abs(arithmetic.multiply(a // gcd(a, b), b)) if a else 0
+
+
 def _inexact(x: Value) -> Value:
     return x if type(x) is complex else float(x)
 
@@ -77,8 +82,8 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "succ x": lambda x: arithmetic.add(number("succ", x), 1),
     "pred x": lambda x: arithmetic.subtract(number("pred", x), 1),
     "signum x": lambda x: _sign("signum", x),
-    "gcd a b": lambda a, b: math.gcd(integer("gcd", a), integer("gcd", b)),
-    "lcm a b": lambda a, b: checked(math.lcm(integer("lcm", a), integer("lcm", b))),
+    "gcd a b": lambda a, b: gcd(integer("gcd", a), integer("gcd", b)),
+    "lcm a b": lambda a, b: _lcm(integer("lcm", a), integer("lcm", b)),
     "numerator x": lambda x: _exact("numerator", x).numerator,
     "denominator x": lambda x: _exact("denominator", x).denominator,
     "floor x": lambda x: math.floor(real("floor", x)),
