@@ -69,7 +69,7 @@ class LivePlayer(Planner):
         self._error: Exception | None = None
         self._is_finishing = False
         self._latest = Fraction(0)  # cues never go back in time
-        self._script_beat = Fraction(0)
+        self._script_beat = Fraction(0)  # until the first music or wait begins the script's time
         self._rest = _Rest()  # since the script reached that beat
         order = Open(port, remembered, None if soundfont is None else str(soundfont))
         self._supervisor = Supervisor(order, notify, self._hear, self._restore)
@@ -96,8 +96,8 @@ class LivePlayer(Planner):
 
     def wait(self, beats: Fraction) -> None:
         with self._lock:
-            self._now()
-            target = self._script_beat + beats
+            now = self._now()
+            target = (self._script_beat or self._plan.pulse.beat(now)) + beats
         while (left := self._plan.pulse.time(target) - self._earliest() - _HEAD_START) > 0:
             time.sleep(min(left, _POLL))
         with self._lock:
@@ -181,7 +181,7 @@ class LivePlayer(Planner):
     def _catch_up(self) -> None:
         """Let the music reach the script's time, and the last cue's."""
         due = max(self._latest, self._plan.pulse.time(self._script_beat))
-        time.sleep(max(0.0, due - self._earliest() + 2 * _TRANSIT))
+        time.sleep(max(0.0, due - self._supervisor.lead + _TRANSIT - time.perf_counter()))
 
     def _opening(self, stream: Stream) -> Score | None:
         return opening_of(stream)
