@@ -92,7 +92,7 @@ def test_the_live_view_follows_the_loops_and_leaves_typing_alone(terminal):
 
 
 def test_the_live_view_shows_a_swap_that_waits_for_its_bar(terminal):
-    terminal.enter("riff = {@time 999/4 c e}").enter(":loop riff").see("\N{BLACK SQUARE}")
+    terminal.enter("riff = {@time 255/4 c e}").enter(":loop riff").see("\N{BLACK SQUARE}")
     terminal.enter("riff = d").see("swaps on the bar")
 
 

@@ -12,6 +12,7 @@ from tests.support.command import require
 from tests.support.jack import jack, piped_shell, wait_for  # noqa: F401
 from tests.support.sound import (
     between,
+    decibels,
     onsets,
     pitch,
     recording,
@@ -39,7 +40,7 @@ def test_with_no_port_the_shell_is_heard_on_built_in_sound():
 
             def heard():
                 latest = recorded()[-RATE // 4 :]
-                return round(pitch(latest), 1) if latest.any() else None
+                return round(pitch(latest), 1) if decibels(latest) > -70 else None
 
             for note, key in ("c", 60), ("e", 64), ("g", 67), ("+c", 72):
                 shell.enter(f"{note}*8")

@@ -3,7 +3,7 @@
 import signal
 import subprocess
 import sys
-import time
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,6 +12,8 @@ import psutil
 import pytest
 
 from tests.support.command import TUTTI, read_notes
+from tests.support.jack import wait_for
+from tests.support.processes import is_gone
 
 # Nineteen notes cannot all differ on eighteen pitches, but a SAT solver takes ages to see it.
 CROWDED = """DECLARE VOICES: a  DECLARE LENGTH: 19  REQUIRE: p >= 60p and p < 78p
@@ -151,20 +153,16 @@ def test_the_solver_runs_at_low_priority_and_ends_with_the_command(tutti, name, 
     with subprocess.Popen(command) as shell:
         try:
             parent = psutil.Process(shell.pid)
-            while not (busy := [c for c in parent.children() if c.cpu_times().user > 0.6]):
-                assert shell.poll() is None
-                time.sleep(0.02)
-            assert busy[0].nice() > parent.nice()
+            (solver,) = wait_for(
+                lambda: [c for c in parent.children() if c.cpu_times().user > 0.6], "a busy solver"
+            )
+            assert solver.nice() > parent.nice()
             shell.send_signal(getattr(signal, name))
             assert shell.wait(20) == status
         finally:
             shell.kill()
-    for _ in range(1000):
-        try:
-            if busy[0].status() == psutil.STATUS_ZOMBIE:
-                return
-        except psutil.NoSuchProcess:
-            return
-        time.sleep(0.02)
-    busy[0].kill()
-    pytest.fail("the solver outlived the command")
+    try:
+        wait_for(lambda: is_gone(solver), "the solver to end")
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            solver.kill()
