@@ -4,11 +4,13 @@ import os
 import sys
 from collections.abc import Callable, Generator
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import Any
 
 from ..errors import TuttiError
+from ..jack import admitted
 from . import RATE
 
 FRAME_BYTES = 8  # two 32-bit floats
@@ -49,17 +51,21 @@ class Device:
                 frames = yield supply(frames)
 
         miniaudio = _miniaudio()
+        refusal = miniaudio.MiniaudioError
         # One at a time: given several, miniaudio gives up at the first that lacks a device.
         for system in _systems(miniaudio):
-            with suppress(miniaudio.MiniaudioError):
-                self._device = miniaudio.PlaybackDevice(
-                    miniaudio.SampleFormat.FLOAT32,
-                    nchannels=2,
-                    sample_rate=RATE,
-                    buffersize_msec=_PERIOD,
-                    backends=[system],
-                    app_name="tutti",
-                )
+            open_device = partial(
+                miniaudio.PlaybackDevice,
+                miniaudio.SampleFormat.FLOAT32,
+                nchannels=2,
+                sample_rate=RATE,
+                buffersize_msec=_PERIOD,
+                backends=[system],
+                app_name="tutti",
+            )
+            is_jack = system is miniaudio.Backend.JACK
+            with suppress(refusal):
+                self._device = admitted(open_device, refusal) if is_jack else open_device()
                 self.system: str = self._device.backend
                 next(source := feed())
                 self._device.start(source)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import TuttiError, quote
+from ..jack import jack_server
 from ..player.interface import NO_OUTPUT, Output
 from .base import NoOutput, Sink
 from .midi_port import (
@@ -14,7 +15,6 @@ from .midi_port import (
     Survey,
     find_port,
     is_loop_through,
-    jack_server,
     same_port,
     survey,
 )

@@ -1,21 +1,20 @@
 """MIDI ports through python-rtmidi, on every system that it was compiled for."""
 
-import os
 import re
 import sys
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 
 from ..channels import Message
 from ..errors import TuttiError, quote, suggest
+from ..jack import admitted, jack_server
 
 CLIENT = "tutti"
 _SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
 _LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
-_JACK_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # a busy server turns clients away for a while
 _INPUT_QUEUE = 65536
 # ALSA adds `20:0` to a name and Windows an index; both change when devices are plugged in.
 _NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
@@ -43,27 +42,12 @@ def _rtmidi() -> Any:
     return rtmidi
 
 
-def jack_server() -> tuple[int, int] | None:
-    """Tell one run of the JACK server from another, by its socket. rtmidi cannot see it end."""
-    if sys.platform != "linux":
-        return None
-    name = os.environ.get("JACK_DEFAULT_SERVER", "default")
-    try:
-        socket = os.stat(f"/dev/shm/jack_{name}_{os.getuid()}_0")
-    except OSError:
-        return None
-    return socket.st_ino, socket.st_mtime_ns
-
-
 def _client(system: int, *, inputs: bool = False) -> Any:
     rtmidi = _rtmidi()
     make = partial(rtmidi.MidiIn, queue_size_limit=_INPUT_QUEUE) if inputs else rtmidi.MidiOut
-    if system == rtmidi.API_UNIX_JACK and jack_server():
-        for pause in _JACK_PAUSES:
-            with suppress(rtmidi.RtMidiError):
-                return make(system, CLIENT)
-            time.sleep(pause)
-    return make(system, CLIENT)
+    open_client = partial(make, system, CLIENT)
+    is_jack = system == rtmidi.API_UNIX_JACK
+    return admitted(open_client, rtmidi.RtMidiError) if is_jack else open_client()
 
 
 def survey(*, inputs: bool = False) -> Survey:
