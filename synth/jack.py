@@ -38,7 +38,10 @@ def _is_listening() -> bool:
 
 
 def admitted(open_client: Callable[[], _Client], refusal: type[Exception]) -> _Client:
-    """Open a JACK client, asking again while a server runs: a busy one turns clients away."""
+    """Open a JACK client, asking again while a server runs.
+
+    A client may be refused if another of the same name joins another server at that moment.
+    """
     for pause in _PAUSES:
         try:
             return open_client()

@@ -25,6 +25,18 @@ if hasattr(signal, "SIGHUP"):
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Give one worker all the tests that start a JACK server.
+
+    JACK names a client's socket after the client alone. Namesakes that join two servers at once
+    take each other's notifications, and are refused or left mute.
+    """
+    for item in items:
+        if "jack" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("jack"))
+
+
 @pytest.fixture(autouse=True)
 def private_home(tmp_path, tmp_path_factory, monkeypatch):
     """Work in an empty folder, away from the user's settings, journal and history."""

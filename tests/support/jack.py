@@ -27,7 +27,7 @@ def wait_for(condition, what="the condition"):
 
 
 def admitted(open_client, *arguments):
-    """Open a JACK client. The server now and then turns one away just after another has left."""
+    """Open a JACK client. It may be refused while another run of the tests opens its namesake."""
     for pause in (0.05, 0.1, 0.2, 0.4, 0.8):
         with suppress(OSError, RuntimeError):
             return open_client(*arguments)

@@ -19,14 +19,14 @@ def test_a_running_server_is_asked_again_for_the_audio_device(jack, monkeypatch)
     import miniaudio
 
     real = miniaudio.PlaybackDevice
-    refusals = [miniaudio.MiniaudioError("busy")] * 2
+    refusals = [miniaudio.MiniaudioError("refused")] * 2
 
-    def busy(*arguments, **options):
+    def refusing(*arguments, **options):
         if refusals:
             raise refusals.pop()
         return real(*arguments, **options)
 
-    monkeypatch.setattr(miniaudio, "PlaybackDevice", busy)
+    monkeypatch.setattr(miniaudio, "PlaybackDevice", refusing)
     monkeypatch.setattr(miniaudio, "get_enabled_backends", lambda: {miniaudio.Backend.JACK})
     device = Device(lambda frames: bytes(frames * FRAME_BYTES))
     device.close()

@@ -12,6 +12,7 @@ from tests.support.jack import piped_shell
 PROBE = [sys.executable, ROOT / "tests/support/midi_probe.py", "record", "--server"]
 
 
+@pytest.mark.xdist_group("jack")
 def test_sound_returns_when_the_server_does():
     require("jackd")
     pytest.importorskip("rtmidi")
