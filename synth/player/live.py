@@ -150,7 +150,7 @@ class LivePlayer(Planner):
         earliest = max(self._earliest(), self._latest)
         script = self._plan.pulse.time(self._script_beat)
         # A script that is behind because it had work to do keeps its time, and catches up.
-        if self._rest.seconds() > _IDLE and earliest - script > _IDLE:
+        if self._script_beat and self._rest.seconds() > _IDLE and earliest - script > _IDLE:
             self._mark(self._plan.pulse.beat(earliest))
         return max(earliest, script)
 

@@ -66,9 +66,12 @@ def test_a_new_player_keeps_the_loops_on_their_grid(listener):
     assert [event["note"] for _, event in heard] == [round(beat) % 3 for beat in beats]
 
 
-def test_a_script_may_begin_with_a_wait(listener):
+@pytest.mark.parametrize("idle", [0, 0.7])
+def test_a_script_may_begin_with_a_wait(listener, idle):
     with Session(port=address(listener)) as session:
         session.run(":ports")
+        time.sleep(idle)
+        session.run(":ports\n" * 3)
         began = time.time()
         session.run(":wait 1\nc")
         assert receive(listener)[0] > began + 0.5
