@@ -7,13 +7,14 @@ Import the fixtures `jack` and `probe` into a test module. `probe` is a synth's 
 import subprocess
 import time
 from collections import defaultdict, deque
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
 import pytest
 
 from tests.support.command import TUTTI, Heard, require
+from tutti.synth.jack import admitted
 
 PATIENCE = 30  # seconds
 
@@ -24,15 +25,6 @@ def wait_for(condition, what="the condition"):
         assert time.monotonic() < deadline, f"waited in vain for {what}"
         time.sleep(0.005)
     return result
-
-
-def admitted(open_client, *arguments):
-    """Open a JACK client. It may be refused while another run of the tests opens its namesake."""
-    for pause in (0.05, 0.1, 0.2, 0.4, 0.8):
-        with suppress(OSError, RuntimeError):
-            return open_client(*arguments)
-        time.sleep(pause)
-    return open_client(*arguments)
 
 
 class Onset(NamedTuple):
@@ -46,9 +38,9 @@ class Probe:
     """Times are seconds from the first message."""
 
     def __init__(self, name="probe"):
-        from tests.support.midi_probe import Recorder
+        from tests.support.midi_probe import ProbeError, Recorder
 
-        self._recorder = admitted(Recorder, name)
+        self._recorder = admitted(lambda: Recorder(name), ProbeError)
         self._messages = []
 
     def __enter__(self):

@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 
 from tests.support.command import SCORES, read_notes, require
-from tests.support.jack import Probe, admitted, jack, piped_shell, probe, wait_for
+from tests.support.jack import Probe, jack, piped_shell, probe, wait_for
 from tutti.shell import Session, TuttiError
+from tutti.synth.jack import admitted
 from tutti.synth.outputs.choice import open_output
 from tutti.synth.outputs.midi_port import Survey, find_port, is_loop_through, same_port
 
@@ -101,7 +102,7 @@ def test_an_unknown_or_ambiguous_name_lists_the_ports(tutti, jack):
 def test_another_program_can_connect_to_the_virtual_port(jack):
     import rtmidi
 
-    listener = admitted(rtmidi.MidiIn, rtmidi.API_UNIX_JACK, "listener")
+    listener = admitted(lambda: rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "listener"), rtmidi.RtMidiError)
     try:
         with Session(port="virtual", err=io.StringIO()) as session:
             session.run(FLUTE_LOOP)

@@ -8,7 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.jack import admitted, piped_shell
+from tests.support.jack import piped_shell
+from tutti.synth.jack import admitted
 from tutti.synth.player.plan import Grid, Plan, pulse_through
 from tutti.synth.player.quantise import quantise
 
@@ -17,7 +18,7 @@ from tutti.synth.player.quantise import quantise
 def keyboard(name):
     import rtmidi
 
-    port = admitted(rtmidi.MidiOut, rtmidi.API_UNIX_JACK, name)
+    port = admitted(lambda: rtmidi.MidiOut(rtmidi.API_UNIX_JACK, name), rtmidi.RtMidiError)
     port.open_virtual_port("out")
     try:
         yield port
