@@ -10,12 +10,12 @@ from ..languages.source import Source
 from ..synth.errors import TuttiError, quote
 from ..synth.files import user_path
 from ..synth.score import Music
-from .console import Console
-from .entry import DEFAULT_HOME, Memory
-from .music import music_of, named_phrase, write_music
-from .shell import Shell
-from .sound import open_player
-from .workspace import IT
+from .engine.definitions import IT
+from .engine.engine import Shell
+from .engine.entry import DEFAULT_HOME, Memory
+from .engine.operands import music_of, named_phrase, write_music
+from .engine.output import open_player
+from .terminal.console import Console
 
 __all__ = ["Session", "TuttiError"]
 

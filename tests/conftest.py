@@ -55,7 +55,7 @@ def private_home(tmp_path, tmp_path_factory, monkeypatch):
 @pytest.fixture(autouse=True)
 def repeatable_chance(monkeypatch):
     """Let shells with no seed differ from one another, but not from run to run."""
-    monkeypatch.setattr("tutti.shell.host.urandom", Random(0).randbytes)
+    monkeypatch.setattr("tutti.shell.engine.host.urandom", Random(0).randbytes)
 
 
 @pytest.fixture

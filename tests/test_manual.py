@@ -11,7 +11,7 @@ from tests.support.command import ROOT, SCORES, read_notes
 from tutti.languages.registry import LANGUAGES
 from tutti.shell import session
 from tutti.shell.commands import COMMANDS
-from tutti.shell.commands.basics import topics
+from tutti.shell.commands.help import topics
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n(?:\s*^```output\n(.*?)^```\n)?", re.M | re.S)

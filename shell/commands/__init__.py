@@ -1,6 +1,8 @@
 """Colon commands. Each module registers a group of them, with their usage and help."""
 
-from . import basics, definitions, export, gear, harmony, playing
+from . import definitions, export, harmony, playing
+from . import devices as gear
+from . import help as basics
 from .registry import COMMANDS, run_command
 
 GROUPS = {

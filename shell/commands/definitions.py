@@ -7,10 +7,10 @@ from ...languages.base import Mode
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural
 from ...synth.score import Score
-from ..entry import load_entry
-from ..music import load_script, program_music
-from ..programs import MIDI, SCRIPT, locate, open_program
-from ..workspace import EMPTY, Kept
+from ..engine.definitions import EMPTY, Kept
+from ..engine.entry import load_entry
+from ..engine.operands import load_script, program_music
+from ..engine.sources import MIDI, SCRIPT, locate, open_program
 from .registry import Call, Effect, command
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from ...synth.arrange import collect
 from ...synth.errors import TuttiError, quote
 from ...synth.files import user_path, write_files
 from ...synth.formats import writer_for
-from .. import script
-from ..music import titled, write_music
+from ..engine.operands import titled, write_music
+from ..store import script
 from .registry import Call, Effect, command
 
 
@@ -23,7 +23,7 @@ def _target(call: Call, name: str) -> Path:
 
 @command(":roll [X]", "draw a piano roll", Effect.NONE, ":roll c d e [c e g]*")
 def _roll(call: Call) -> None:
-    from ..roll import draw_roll
+    from ..terminal.piano_roll import draw_roll
 
     console = call.shell.console
     colour = console.colours(console.out)

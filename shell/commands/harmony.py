@@ -7,10 +7,10 @@ from ...languages.source import Source
 from ...synth.arrange import collect
 from ...synth.errors import TuttiError
 from ...synth.score import Score
-from ..music import music_of, named_file, named_phrase, written_score
-from ..programs import open_program
-from ..shell import Shell
-from ..workspace import IT, Kept
+from ..engine.definitions import IT, Kept
+from ..engine.engine import Shell
+from ..engine.operands import music_of, named_file, named_phrase, written_score
+from ..engine.sources import open_program
 from .registry import Call, Effect, command
 
 if TYPE_CHECKING:

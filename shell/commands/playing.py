@@ -5,9 +5,9 @@ from fractions import Fraction
 from ...synth.errors import TuttiError, quote
 from ...synth.general_midi import find_program
 from ...synth.score import PERCUSSION
-from ..live_view import grid_text, loop_rows
-from ..music import named_phrase
-from ..workspace import IT
+from ..engine.definitions import IT
+from ..engine.operands import named_phrase
+from ..terminal.status import grid_text, loop_rows
 from .registry import Call, Effect, command
 
 _SLOWEST, _FASTEST = 1, 2000

@@ -10,10 +10,10 @@ from ...languages.errors import SourceError, located
 from ...languages.source import Source
 from ...synth.errors import TuttiError, quote, suggest
 from ...synth.score import Music
-from ..dispatch import Choice
-from ..entry import Entry, Record
-from ..music import music_of, unquote
-from ..shell import Shell
+from ..engine.dispatch import Choice
+from ..engine.engine import Shell
+from ..engine.entry import Entry, Record
+from ..engine.operands import music_of, unquote
 
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\u201c[^\u201d]*\u201d)(?!\S)|(?:\\ |\S)+""")
 

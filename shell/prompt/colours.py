@@ -12,7 +12,7 @@ from prompt_toolkit.styles.pygments import pygments_token_to_classname
 
 from ...languages.registry import LANGUAGES
 from ...languages.source import straighten
-from .reading import Reading
+from .classifier import Reading
 
 _LONGEST_COLOURED = 100_000  # characters; more would slow every key press
 

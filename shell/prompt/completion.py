@@ -14,9 +14,9 @@ from ...synth.errors import TuttiError
 from ...synth.files import user_path
 from ...synth.general_midi import INSTRUMENTS
 from ...synth.player.interface import Ports
-from ..console import one_line
-from ..programs import bundled_scores
-from .reading import Reading
+from ..engine.sources import bundled_scores
+from ..terminal.console import one_line
+from .classifier import Reading
 
 _LAST_WORD = re.compile(r"(?:(?<=[A-Za-z])-|[\w@#])*$")
 _ARGUMENT = re.compile(r'"[^"]*"?|(?:\\ |\S)+')
@@ -68,8 +68,8 @@ class ShellCompleter(Completer):
 
     def _in_command(self, name: str, before: str) -> Iterator[Completion]:
         """Offer what the command's usage line has at this place."""
-        from ..commands.basics import topics
-        from ..commands.gear import OTHER_OUTPUTS
+        from ..commands.devices import OTHER_OUTPUTS
+        from ..commands.help import topics
         from ..commands.registry import find_command
 
         found = find_command(name)

@@ -18,12 +18,12 @@ from prompt_toolkit.layout import ConditionalContainer, FormattedTextControl, HS
 from prompt_toolkit.output import create_output
 
 from ...synth.player.live import LivePlayer
-from ..console import printable
-from ..shell import Shell
+from ..engine.engine import Shell
+from ..store.history import HistoryFile
+from ..terminal.console import printable
+from .classifier import CONTINUATION, Reading
 from .colours import STYLE, EntryLexer
 from .completion import ShellCompleter
-from .history import HistoryFile
-from .reading import CONTINUATION, Reading
 from .toolbar import toolbar
 
 REFRESH_SECONDS = 0.08

@@ -1,8 +1,8 @@
 """A prompt that only ever appends text, for `--plain`, screen readers and dumb terminals."""
 
-from ..shell import Shell
-from .history import HistoryFile
-from .reading import CONTINUATION, Reading, label
+from ..engine.engine import Shell
+from ..store.history import HistoryFile
+from .classifier import CONTINUATION, Reading, label
 
 
 def read_plainly(shell: Shell, history: HistoryFile) -> str:

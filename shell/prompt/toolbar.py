@@ -4,9 +4,9 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 
 from ...synth.general_midi import pitch_name
 from ...synth.player.interface import Status
-from ..console import clock_time, one_line
-from ..live_view import grid_text, loop_rows
-from ..shell import Shell
+from ..engine.engine import Shell
+from ..terminal.console import clock_time, one_line
+from ..terminal.status import grid_text, loop_rows
 
 _MOST_PITCHES = 8
 

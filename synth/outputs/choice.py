@@ -9,15 +9,7 @@ from ..errors import TuttiError, quote
 from ..jack import jack_server
 from ..player.interface import NO_OUTPUT, Output
 from .base import NoOutput, Sink
-from .midi_port import (
-    CLIENT,
-    MidiPort,
-    Survey,
-    find_port,
-    is_loop_through,
-    same_port,
-    survey,
-)
+from .midi_port import CLIENT, MidiPort, Survey, find_port, is_loop_through, same_port, survey
 
 _WORDS = ("builtin", "virtual", "none")
 _OSC = "osc:"

@@ -14,7 +14,7 @@ import pytest
 
 from tutti.languages.registry import LANGUAGES
 from tutti.shell.cli import execute
-from tutti.shell.console import Console
+from tutti.shell.terminal.console import Console
 
 ROOT = Path(__file__).resolve().parents[2]
 SCORES = ROOT / "scores"

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tests.support.command import require
-from tests.support.jack import jack, piped_shell, wait_for  # noqa: F401
+from tests.support.jack import jack, piped_shell, wait_for
 from tests.support.sound import (
     between,
     decibels,

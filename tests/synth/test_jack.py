@@ -8,7 +8,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from tests.support.jack import jack  # noqa: F401
+from tests.support.jack import jack
 from tutti.synth.audio.device import FRAME_BYTES, Device
 from tutti.synth.jack import admitted
 

@@ -1,6 +1,6 @@
 """A Tune program at a real MIDI port."""
 
-from tests.support.jack import jack, probe  # noqa: F401
+from tests.support.jack import jack, probe
 
 
 def test_show_run_and_the_value_are_heard_in_turn(tutti, probe):  # noqa: F811

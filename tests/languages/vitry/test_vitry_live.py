@@ -1,7 +1,7 @@
 """Vitry at a real MIDI port."""
 
 from tests.support.command import read_notes
-from tests.support.jack import jack, piped_shell, probe  # noqa: F401
+from tests.support.jack import jack, piped_shell, probe
 
 
 def play(tutti, source):

@@ -1,0 +1,92 @@
+"""Commands for ports, clocks and keyboards."""
+
+from typing import TYPE_CHECKING
+
+from ...languages.base import Mode
+from ...languages.source import Source
+from ...synth.errors import TuttiError
+from ...synth.player.interface import Ports
+from ..store.settings import remember_port
+from ..terminal.console import one_line
+from .registry import Call, Effect, command
+
+if TYPE_CHECKING:
+    from ...synth.player.live import LivePlayer
+
+OTHER_OUTPUTS = {
+    "builtin": "General MIDI sound on this computer",
+    "virtual": "a new port that other programs connect to",
+    "osc://HOST:PORT": "SuperDirt, or another OSC receiver",
+    "none": "no sound",
+}
+
+
+def describe_ports(ports: Ports, current: str | None) -> str:
+    def row(name: str, about: str = "") -> str:
+        return f"{'*' if name == current else ' '} {one_line(name):16} {about}".rstrip()
+
+    lines = ["outputs:", *map(row, ports.outputs)]
+    lines += [row(name, about) for name, about in OTHER_OUTPUTS.items()]
+    lines += ["inputs:", *(f"  {one_line(name)}" for name in ports.inputs or ["(none)"])]
+    return "\n".join([*lines, ports.advice] if ports.advice else lines)
+
+
+def _live(call: Call) -> "LivePlayer | None":
+    """Return the player, unless the shell is only running or rendering a script."""
+    from ...synth.player.live import LivePlayer
+
+    player = call.shell.band.player
+    return player if isinstance(player, LivePlayer) else None
+
+
+@command(":ports", "list the outputs and inputs", Effect.NONE, ":ports")
+def _ports(call: Call) -> None:
+    call.end()
+    if player := _live(call):
+        call.shell.host.print(describe_ports(player.ports(), player.output().name))
+
+
+@command(":port PORT", "choose the output, and remember it", Effect.NONE, ":port none")
+def _port(call: Call) -> None:
+    request = call.remainder(
+        "part of a port's name, `builtin`, `virtual`, `none` or an OSC address"
+    )
+    if player := _live(call):
+        output = player.switch(request)
+        call.shell.host.notice(f"output: {one_line(output.description)}")
+        try:
+            remember_port(output.name)
+        except TuttiError as error:
+            call.shell.host.warn(error)
+
+
+@command(":clock out|off", "send MIDI clock to the output, or stop", Effect.NONE, ":clock out")
+def _clock(call: Call) -> None:
+    word = call.word("`out` or `off`")
+    call.end()
+    if word not in ("out", "off"):
+        raise call.misuse("the clock is `out` or `off`")
+    call.shell.band.player.set_clock(word == "out")
+
+
+@command(":record NAME [INPUT]", "take notes from a MIDI keyboard until Enter", Effect.DEFINES)
+def _record(call: Call) -> None:
+    name = call.new_name(call.word("a name for the phrase"))
+    request = call.remainder("an input") if call.rest.text else None
+    shell = call.shell
+
+    def take() -> str:
+        player = _live(call)
+        if player is None:
+            raise TuttiError("`:record` needs a live shell")
+        with player.record(request) as recording:
+            shell.console.notice(f"recording from {one_line(recording.port)}; Enter ends it")
+            shell.host.reader("")
+            score = recording.stop()
+        if not score.note_count:
+            raise TuttiError(f"no notes came from {one_line(recording.port)}")
+        return f"{name} = {shell.workspace.language('motif').express(score, name)}"
+
+    text = shell.host.recall(take)
+    shell.evaluate_file("motif", Source(text, "<recording>"), Mode.LOAD)
+    shell.host.print(text)

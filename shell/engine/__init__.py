@@ -1,0 +1,1 @@
+"""Run entries: choose the language, keep the definitions, and tell the player."""

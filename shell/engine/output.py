@@ -1,0 +1,40 @@
+"""Hire the live player, on the output that the user asked for or used last."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...synth.errors import TuttiError
+from ..store.settings import remembered_port
+from ..terminal.console import Console
+
+if TYPE_CHECKING:
+    from ...synth.player.live import LivePlayer
+
+
+def start_player(console: Console, port: str | None, soundfont: Path | None) -> "LivePlayer":
+    """Start the player process. It opens its output while the caller goes on."""
+    from ...synth.player.live import LivePlayer
+
+    try:
+        remembered = None if port else remembered_port()
+    except TuttiError as error:
+        console.warning(error)
+        remembered = None
+    return LivePlayer(console.notice, port=port, remembered=remembered, soundfont=soundfont)
+
+
+def open_player(
+    console: Console, port: str | None, soundfont: Path | None, *, needs_sound: bool = False
+) -> "LivePlayer":
+    """Start the player, and wait to see that it has an output."""
+    player = start_player(console, port, soundfont)
+    try:
+        output = player.output()
+        if needs_sound and output.name == "none" and port is None:
+            raise TuttiError("there is no sound output", output.advice or "choose one with --port")
+    except BaseException:
+        player.close()
+        raise
+    if output.advice:
+        console.notice(f"no sound: {output.advice}")
+    return player

@@ -1,0 +1,1 @@
+"""What outlives a shell: scripts, the journal, history and settings."""

@@ -1,0 +1,1 @@
+"""Text in and out: the console, standard input, and what is drawn there."""
