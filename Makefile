@@ -28,7 +28,7 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 tables: $(VENV)/installed
-	$(BIN)/python -m tutti.languages.tables $(ONLY)
+	$(BIN)/python -m tutti.languages.common.tables $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

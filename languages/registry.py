@@ -3,12 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, cast
 
-from .claims import Claim
+from .common.claims import Claim
 
 if TYPE_CHECKING:
     from pygments.lexer import Lexer
 
-    from .base import Language
+    from .api import Language
     from .host import Host
 
 

@@ -4,9 +4,9 @@ import os
 from fractions import Fraction
 from typing import Self, TextIO
 
-from ..languages.errors import Quit
+from ..languages.common.errors import Quit
+from ..languages.common.source import Source
 from ..languages.registry import LANGUAGES
-from ..languages.source import Source
 from ..synth.errors import TuttiError, quote
 from ..synth.files import user_path
 from ..synth.score import Music

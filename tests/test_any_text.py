@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from pygments.lexers import get_lexer_for_filename
 
 from tests.support.command import SCORES
-from tutti.languages.errors import SourceError
+from tutti.languages.common.errors import SourceError
+from tutti.languages.common.source import Source
 from tutti.languages.registry import LANGUAGES
-from tutti.languages.source import Source
 from tutti.shell import Session
 from tutti.shell.commands import COMMANDS
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.command import ROOT, read_notes
+from tutti.languages.common.tables import build_tables, grammar_of
 from tutti.languages.registry import LANGUAGES
-from tutti.languages.tables import build_tables, grammar_of
 
 FOLDERS = ("shell", "languages", "synth", "scores")
 SHAPE = "__init__ words lexer tree parser language highlight"

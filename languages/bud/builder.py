@@ -5,12 +5,12 @@ from functools import partial
 from operator import attrgetter
 
 from ...synth.errors import TuttiError, plural, quote, suggest
-from ..errors import SourceError
+from ..common.errors import SourceError
+from ..common.integers import brief_integer
 from ..host import Host
-from ..integers import brief_integer
 from . import pattern as patterns
-from . import recipes
-from .generator import generate
+from .generation import recipes
+from .generation.generator import generate
 from .pattern import Pattern, Rule
 from .state import State
 from .tree import Argument

@@ -10,8 +10,8 @@ from ...synth.errors import TuttiError, quote
 from ...synth.formats import Options, writer_for
 from ...synth.general_midi import PITCH_CLASSES
 from ...synth.score import Score, Voice
+from ..common.integers import show_integer
 from ..host import Host
-from ..integers import show_integer
 from .grid import Grid, fit
 
 _ENDINGS = (".mid", ".abc", ".ps")

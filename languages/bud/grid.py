@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ...synth.limits import MAX_NOTES, LimitError
 from ...synth.score import Note, Score, Voice
-from ..integers import brief_integer
-from ..printing import check_pitched, deal
-from .performer import ATOMS_IN_A_QUARTER
+from ..common.integers import brief_integer
+from ..common.printing import check_pitched, deal
+from .to_score import ATOMS_IN_A_QUARTER
 
 
 class Grid(NamedTuple):

@@ -7,18 +7,18 @@ from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path
 from ...synth.limits import check_notes
 from ...synth.score import Music, Score
-from ..base import Language, Mode
-from ..errors import Quit, SourceError, UnfinishedError, located
-from ..grammar import Token
+from ..api import Language, Mode
+from ..common.errors import Quit, SourceError, UnfinishedError, located
+from ..common.grammar import Token
+from ..common.source import Source
 from ..host import Host
-from ..source import Source
 from .builder import BUILDS, Builder, number
 from .lexer import FORMS, tokenize
 from .monoid import Monoid
 from .parser import parse
 from .pattern import Pattern, Rule
-from .performer import Context, perform
 from .state import State, describe
+from .to_score import Context, perform
 from .tree import Argument, Instruction
 from .usage import summary, usage_line
 from .words import MONOIDS, SHAPES
@@ -167,7 +167,7 @@ class Bud(Language[State]):
         return None if pattern is None else perform(pattern, name, self._state.context)
 
     def express(self, score: Score, name: str) -> str:
-        from .printer import print_score
+        from .to_source import print_score
 
         return print_score(score, name, self._state.context)
 

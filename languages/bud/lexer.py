@@ -9,10 +9,10 @@ from collections.abc import Generator, Iterator
 from functools import lru_cache
 
 from ...synth.errors import quote, suggest
-from ..errors import SourceError, UnfinishedError, located
-from ..grammar import Token
-from ..integers import parse_integer
-from ..source import Source, Span
+from ..common.errors import SourceError, UnfinishedError, located
+from ..common.grammar import Token
+from ..common.integers import parse_integer
+from ..common.source import Source, Span
 from .pattern import HOLD, SILENCE, Atom
 from .words import KEYWORDS, NEW, OLD, SHARED, comment_end
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...synth.errors import TuttiError, quote
 from ...synth.limits import MAX_BITS, check_bits
-from ..integers import brief_integer, show_integer
+from ..common.integers import brief_integer, show_integer
 
 Combine = Callable[[int, int], int]
 

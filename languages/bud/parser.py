@@ -3,9 +3,9 @@
 from typing import ClassVar, NoReturn
 
 from ...synth.errors import quote, suggest
-from ..errors import SourceError, UnfinishedError
-from ..grammar import Grammar, Production, Token, rule
-from ..source import Source
+from ..common.errors import SourceError, UnfinishedError
+from ..common.grammar import Grammar, Production, Token, rule
+from ..common.source import Source
 from .lexer import FORMS, tokenize
 from .tree import Argument, Instruction
 from .usage import form

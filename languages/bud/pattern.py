@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...synth.errors import TuttiError, plural
 from ...synth.limits import check_bits, check_notes
-from ..integers import show_integer
+from ..common.integers import show_integer
 from .monoid import Monoid, multiply
 
 HOLD, SILENCE = "*", "."

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..integers import show_integer
+from ..common.integers import show_integer
 from .monoid import Monoid
 from .pattern import Pattern, Rule, show_atoms, show_voices
-from .performer import Context
+from .to_score import Context
 
 
 class State(NamedTuple):

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ..source import Span
+from ..common.source import Span
 
 
 class Argument(NamedTuple):

@@ -2,7 +2,7 @@
 
 import re
 
-from ..claims import Claim
+from ..common.claims import Claim
 
 # A keyword of 2020 opens a line; one of 2023 opens free text; a shared one keeps the layout.
 OLD = (

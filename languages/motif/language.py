@@ -8,16 +8,16 @@ from ...synth.errors import plural
 from ...synth.general_midi import INSTRUMENTS
 from ...synth.limits import MAX_NESTING
 from ...synth.score import Score
-from ..base import Language, Mode
-from ..errors import SourceError, located
+from ..api import Language, Mode
+from ..common.errors import SourceError, located
+from ..common.recursion import recursion_room
+from ..common.source import Source, Span
 from ..host import Host
-from ..recursion import recursion_room
-from ..source import Source, Span
 from . import tree
 from .figure import NO_CHANGE, Change, Figure, changed
 from .parser import parse
-from .performer import perform
 from .resolver import Resolver, Scope
+from .to_score import perform
 
 _FRAMES = 1000 + 8 * MAX_NESTING
 _USAGE = {
@@ -88,7 +88,7 @@ class Motif(Language[State]):
         return None if figure is None else self._perform(figure, self._state.places[name])
 
     def express(self, score: Score, name: str) -> str:
-        from .printer import print_score
+        from .to_source import print_score
 
         return print_score(score, explicit=self._state.directives != NO_CHANGE)
 

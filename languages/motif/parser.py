@@ -2,8 +2,8 @@
 
 from typing import ClassVar
 
-from ..grammar import Grammar, Production, Token, rule
-from ..source import Source, Span
+from ..common.grammar import Grammar, Production, Token, rule
+from ..common.source import Source, Span
 from . import tree
 from .lexer import tokenize
 

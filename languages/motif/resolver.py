@@ -7,9 +7,9 @@ from typing import NamedTuple
 from ...synth.arrange import collect
 from ...synth.errors import quote, suggest
 from ...synth.general_midi import find_program
-from ..errors import SourceError, located
+from ..common.errors import SourceError, located
+from ..common.integers import parse_integer
 from ..host import Host
-from ..integers import parse_integer
 from . import figure, tree
 from .figure import NO_CHANGE, Change, Figure
 from .lexer import NOTE

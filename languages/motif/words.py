@@ -2,7 +2,7 @@
 
 import re
 
-from ..claims import Claim
+from ..common.claims import Claim
 
 KEYWORDS = ("@key", "@tempo", "@time", "@instrument", "@play")
 COMMENT = r"(?://|<--).*"

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ...synth.errors import TuttiError
 from ...synth.limits import MAX_INSTANCES, LimitError, check_bits, check_instances
-from ..errors import SourceError, located
-from ..integers import brief_integer
-from ..source import Span
+from ..common.errors import SourceError, located
+from ..common.integers import brief_integer
+from ..common.source import Span
 from . import tree, types, values
 from .inference import Definition, Scope
 from .program import Rule

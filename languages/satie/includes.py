@@ -8,9 +8,9 @@ from pathlib import Path
 from ...synth.errors import TuttiError, quote, suggest
 from ...synth.files import user_path
 from ...synth.limits import check_bytes
-from ..errors import located
+from ..common.errors import located
+from ..common.source import Source
 from ..host import Host
-from ..source import Source
 from . import tree
 from .parser import parse
 

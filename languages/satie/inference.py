@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ...synth.errors import plural, quote, suggest
 from ...synth.limits import check_nesting
-from ..errors import SourceError, located
-from ..source import Span
+from ..common.errors import SourceError, located
+from ..common.source import Span
 from . import tree
 from .types import (
     BOOLEAN,

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from ...synth.errors import TuttiError, plural, quote, suggest
 from ...synth.score import Score
-from ..base import Language, Mode
-from ..errors import SourceError
+from ..api import Language, Mode
+from ..common.errors import SourceError
+from ..common.recursion import recursion_room
+from ..common.source import Source
 from ..host import Host
-from ..recursion import recursion_room
-from ..source import Source
 from . import tree
 from .evaluator import Size, count_instances
 from .includes import Includer, library_names

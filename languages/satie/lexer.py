@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from ...synth.errors import quote
-from ..errors import SourceError, located
-from ..grammar import Token, match_at
-from ..integers import parse_integer
-from ..source import Source, Span
+from ..common.errors import SourceError, located
+from ..common.grammar import Token, match_at
+from ..common.integers import parse_integer
+from ..common.source import Source, Span
 from .words import BLANKS, HEAD, HYPHENATED, REFUSED_HEADS, SCALAR_TYPES, SEQUENCE_TYPES
 
 LETTER = r"[A-Za-z0-9#_]"

@@ -3,8 +3,8 @@
 from typing import ClassVar
 
 from ...synth.errors import quote, suggest
-from ..grammar import Grammar, Production, Token, rule
-from ..source import Source
+from ..common.grammar import Grammar, Production, Token, rule
+from ..common.source import Source
 from . import tree, types, values
 from .lexer import SPELLINGS, tokenize
 from .words import HEADS, KEYWORDS, TYPES

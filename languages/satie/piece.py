@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.limits import check_notes
 from ...synth.score import PERCUSSION, Note, Score, Voice
-from ..integers import brief_integer
+from ..common.integers import brief_integer
 
 Pitches = list[list[int]]  # for each voice, for each step
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ...synth.errors import quote, suggest
 from ...synth.limits import check_nesting, check_notes
-from ..errors import SourceError, located
-from ..source import Source
+from ..common.errors import SourceError, located
+from ..common.source import Source
 from . import tree
 from .inference import Definition, Inference, Scope, Variable
 from .types import BOOLEAN, TIMESTEP, VOICE, Type, Unknown, is_known, layers, resolve

@@ -9,7 +9,7 @@ from ...synth.errors import TuttiError, plural, quote
 from ...synth.general_midi import pitch_name
 from ...synth.limits import check_notes
 from ...synth.score import Score
-from ..errors import AnswerIsNo, located
+from ..common.errors import AnswerIsNo, located
 from ..host import Host
 from .evaluator import Size, count_instances
 from .piece import Pitches, write_piece

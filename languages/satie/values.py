@@ -12,7 +12,7 @@ from math import inf
 from typing import Any, Self
 
 from ...synth.errors import TuttiError
-from ..integers import brief_integer
+from ..common.integers import brief_integer
 
 PITCH, PLAIN, WRITTEN, MEASURED = "written pitch", "plain", "written", "measured"
 PITCHES = 128

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ...synth.errors import plural
 from ...synth.general_midi import pitch_name
-from ..integers import brief_integer
-from ..source import Span
+from ..common.integers import brief_integer
+from ..common.source import Span
 from . import types
 from .blame import Notes, Traced, causes
 from .evaluator import Evaluator, Frame, Size, count_instances

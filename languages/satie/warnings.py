@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from ...synth.errors import nearest, quote
-from ..errors import SourceError
+from ..common.errors import SourceError
 from .inference import Variable
 from .program import Program, Rule, library_hint
 from .types import BOOLEAN, Type, resolve

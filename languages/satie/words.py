@@ -2,7 +2,7 @@
 
 import re
 
-from ..claims import Claim
+from ..common.claims import Claim
 
 RULE_HEADS = ("REQUIRE:", "DISALLOW:", "PREFER:", "AVOID:")
 HEADS = ("DECLARE VOICES:", "DECLARE LENGTH:", "DEFINE:", "INCLUDE:", *RULE_HEADS)

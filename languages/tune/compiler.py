@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ...synth.errors import TuttiError
-from ..errors import SourceError, located
-from ..source import Span
+from ..common.errors import SourceError, located
+from ..common.source import Span
 from . import operators, tree
 from .scope import Scope
 from .values import DEPTH, FIRST_SLOT, WORLD, Code, Frame, Function, Value, bulk, kind

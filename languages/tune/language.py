@@ -3,18 +3,18 @@
 import re
 
 from ...synth.score import Score
-from ..base import Language, Mode
-from ..errors import SourceError, located
+from ..api import Language, Mode
+from ..common.errors import SourceError, located
+from ..common.recursion import recursion_room
+from ..common.source import Source
 from ..host import Host
-from ..recursion import recursion_room
-from ..source import Source
 from . import tree
 from .compiler import MAX_CALLS, compile_expression, too_deep
 from .melody import Melody
 from .parser import parse
-from .performer import perform
 from .scope import Scope
 from .state import State, Version
+from .to_score import perform
 from .values import Frame, Value, printed, summary
 from .words import NAME, USAGE
 from .world import World

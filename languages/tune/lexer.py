@@ -6,10 +6,10 @@ from collections.abc import Container, Iterator
 from typing import NoReturn
 
 from ...synth.errors import quote
-from ..errors import SourceError, UnfinishedError, located
-from ..grammar import Token, match_at
-from ..integers import parse_integer
-from ..source import Source, Span
+from ..common.errors import SourceError, UnfinishedError, located
+from ..common.grammar import Token, match_at
+from ..common.integers import parse_integer
+from ..common.source import Source, Span
 from .melody import Melody
 from .notes import PITCHES
 from .words import BLANKS, COMMANDS, NAME, NOTE, RESERVED

@@ -5,7 +5,7 @@ from itertools import chain
 from operator import eq
 
 from ...synth.limits import MAX_BITS, LimitError, check_bits, check_notes
-from ..integers import gcd
+from ..common.integers import gcd
 from . import rope
 from .notes import Change, Note, Notes, widest
 from .rope import Rope

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...synth.general_midi import PITCH_CLASSES
-from ..integers import reduced_product
+from ..common.integers import reduced_product
 
 PITCHES = (*PITCH_CLASSES, "R")
 REST = PITCHES.index("R")

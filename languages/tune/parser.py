@@ -4,9 +4,9 @@ from collections.abc import Container
 from typing import ClassVar, NoReturn
 
 from ...synth.errors import quote
-from ..errors import SourceError, UnfinishedError
-from ..grammar import Grammar, Production, Token, rule
-from ..source import Source
+from ..common.errors import SourceError, UnfinishedError
+from ..common.grammar import Grammar, Production, Token, rule
+from ..common.source import Source
 from . import tree
 from .lexer import CLOSERS, OPENERS, tokenize
 from .words import KEYWORDS, RESERVED, USAGE

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from ...synth.errors import quote, suggest
-from ..errors import SourceError
+from ..common.errors import SourceError
 from . import tree
 from .notes import PITCHES
 from .state import Variable

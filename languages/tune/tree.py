@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..source import Span
+from ..common.source import Span
 from .melody import Melody
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from typing import Any
 
 from ...synth.errors import plural
-from ..integers import brief_integer, show_integer
+from ..common.integers import brief_integer, show_integer
 from .melody import Melody
 from .notes import PITCHES, Note
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ..claims import Claim
+from ..common.claims import Claim
 
 RESERVED = ("if", "then", "else", "let", "letfun", "in", "end", "true", "false")
 COMMANDS = ("show", "read", "write", "run", "repeat", "reverse")

@@ -4,14 +4,14 @@ import re
 
 from ...synth.errors import TuttiError, quote
 from ...synth.files import user_path
-from ..base import Mode
+from ..api import Mode
+from ..common.integers import parse_integer
+from ..common.source import straighten
 from ..host import Host
-from ..integers import parse_integer
-from ..source import straighten
 from .melody import Melody
 from .operators import mismatch
-from .performer import perform
 from .state import Overwritten
+from .to_score import perform
 from .values import Value, printed
 
 

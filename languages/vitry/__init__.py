@@ -1,7 +1,7 @@
 """Vitry: a functional language with lazy lists, and a library for composing that is written in it.
 
-Text goes through `lexer`, `layout` and `parser` to the flat runs of `syntax`; `expressions`,
-`patterns`, `bindings` and `statements` shape those into a `tree`; `compiler` makes closures of it.
+Text goes through `lexer` and `parser` to flat runs, which `reader` shapes into a `tree`. `compile`
+makes closures of it, `runtime` is what they work on, and `music` turns their values into Scores.
 
 Programs recurse far deeper than the C stack allows, so evaluation only ever goes from Python
 function straight to Python function. Nothing that may run Vitry code is called from a generator,

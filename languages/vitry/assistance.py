@@ -2,9 +2,10 @@
 
 import re
 
-from . import prelude, tree
+from . import tree
+from .compile import prelude
+from .compile.namespace import Namespace
 from .lexer import NAME
-from .namespace import Namespace
 
 _SUMMARY = 48  # characters of a definition that are shown
 _LOOK_BACK = 400  # characters before the cursor

@@ -7,26 +7,27 @@ from threading import get_ident
 
 from ...synth import score as synth
 from ...synth.errors import TuttiError
-from ..base import Language, Mode
-from ..errors import SourceError
+from ..api import Language, Mode
+from ..common.errors import SourceError
+from ..common.recursion import recursion_room
+from ..common.source import Source, Span
 from ..host import Host
-from ..recursion import recursion_room
-from ..source import Source, Span
-from . import assistance, prelude, tree
-from .calls import call
-from .context import BRANCH, World
-from .faults import placed, running
-from .kinds import MUSIC, as_list, as_music, convert, type_of
-from .layout import goes_on, rewrite
-from .lazy import NIL, List, force
+from . import assistance, tree
+from .compile import prelude
+from .compile.linker import Linked, Linker
+from .compile.namespace import Global, Namespace
 from .lexer import NAME
-from .linker import Linked, Linker
-from .namespace import Global, Namespace
+from .music.performance import AT_ONCE, PHRASE, PROGRAM, Performance
 from .parser import parse
-from .performance import AT_ONCE, PHRASE, PROGRAM, Performance
-from .printer import show, written
-from .statements import Outline
-from .values import Function, Music, Set, Value
+from .reader.indentation import goes_on, rewrite
+from .reader.statements import Outline
+from .runtime.calls import call
+from .runtime.context import BRANCH, World
+from .runtime.errors import placed, running
+from .runtime.lazy import NIL, List, force
+from .runtime.show import show, written
+from .runtime.types import MUSIC, as_list, as_music, convert, type_of
+from .runtime.values import Function, Music, Set, Value
 
 # Room for 10,000 calls of up to 25 Python frames each, and for a source that is one long chain.
 _FRAMES, _FRAMES_A_CHARACTER, _MOST_FRAMES = 250_000, 2, 5_000_000

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from math import isinf
 
 from ...synth.errors import quote
-from ..errors import SourceError, UnfinishedError, located
-from ..grammar import Token, match_at
-from ..integers import parse_integer
-from ..source import Source, Span
+from ..common.errors import SourceError, UnfinishedError, located
+from ..common.grammar import Token, match_at
+from ..common.integers import parse_integer
+from ..common.source import Source, Span
 from .words import KEYWORDS
 
 COMMENT = r";.*|#\|[\s\S]*?\|#"

@@ -3,12 +3,12 @@
 from typing import ClassVar, NoReturn
 
 from ...synth.errors import quote
-from ..errors import SourceError, UnfinishedError
-from ..grammar import Grammar, Production, Token, rule
-from ..source import Source
-from .layout import lay_out
+from ..common.errors import SourceError, UnfinishedError
+from ..common.grammar import Grammar, Production, Token, rule
+from ..common.source import Source
 from .lexer import KEYWORD_TYPES
-from .syntax import Form, Group, Run
+from .reader.indentation import lay_out
+from .reader.runs import Form, Group, Run
 
 _HINTS = {
     "THEN": "inside a condition, or between `then` and `else`, an `if` needs parentheses",

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..source import Span
-from .values import Value
+from ..common.source import Span
+from .runtime.values import Value
 
 Fixity = tuple[int, bool]  # the level, and whether it groups to the right
 

@@ -1,6 +1,6 @@
 """Vitry's keywords. It claims no entry: nearly any row of words reads as Vitry."""
 
-from ..claims import Claim
+from ..common.claims import Claim
 
 KEYWORDS = (
     *("let", "where", "loop", "fn", "if", "then", "else", "match", "do", "delay"),

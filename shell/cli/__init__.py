@@ -11,7 +11,7 @@ from fractions import Fraction
 from importlib import import_module
 from typing import Any, NamedTuple, NoReturn
 
-from ...languages.errors import AnswerIsNo
+from ...languages.common.errors import AnswerIsNo
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, quote
 from ..terminal.console import Console, OutputClosed

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from typing import TYPE_CHECKING, cast
 
-from ...languages.base import Mode
+from ...languages.api import Mode
 from ...synth.errors import TuttiError, quote
 from ...synth.files import user_path
 from ...synth.formats import writer_for

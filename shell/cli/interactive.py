@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, suppress
 from functools import partial
 from itertools import chain
 
-from ...languages.errors import Quit
+from ...languages.common.errors import Quit
 from ..engine.engine import Shell
 from ..engine.entry import Entry, load_entry
 from ..engine.output import open_player, start_player

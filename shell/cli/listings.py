@@ -3,8 +3,8 @@
 import re
 from argparse import Namespace
 
+from ...languages.common.source import decode
 from ...languages.registry import LANGUAGES
-from ...languages.source import decode
 from ..engine.sources import KINDS, MIDI, bundled_scores
 from ..store.script import HEADER
 from ..terminal.console import Console

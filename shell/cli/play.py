@@ -4,7 +4,7 @@ from argparse import Namespace
 from contextlib import closing
 from functools import partial
 
-from ...languages.base import Mode
+from ...languages.api import Mode
 from ...synth.arrange import collect
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path

@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING, cast
 
-from ...languages.base import Mode
+from ...languages.api import Mode
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural
 from ...synth.score import Score

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ...languages.base import Mode
-from ...languages.source import Source
+from ...languages.api import Mode
+from ...languages.common.source import Source
 from ...synth.errors import TuttiError
 from ...synth.player.interface import Ports
 from ..store.settings import remember_port

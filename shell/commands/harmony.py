@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING, cast
 
-from ...languages.source import Source
+from ...languages.common.source import Source
 from ...synth.arrange import collect
 from ...synth.errors import TuttiError
 from ...synth.score import Score

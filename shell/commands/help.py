@@ -3,9 +3,9 @@
 import re
 from importlib.resources import files
 
-from ...languages.errors import Quit
+from ...languages.common.errors import Quit
+from ...languages.common.source import straighten
 from ...languages.registry import LANGUAGES
-from ...languages.source import straighten
 from ...synth.errors import TuttiError, quote, suggest
 from ..engine.host import Seeds
 from .registry import COMMANDS, Call, Command, Effect, command, find_command

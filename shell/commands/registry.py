@@ -6,8 +6,8 @@ from enum import Enum, auto
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...languages.errors import SourceError, located
-from ...languages.source import Source
+from ...languages.common.errors import SourceError, located
+from ...languages.common.source import Source
 from ...synth.errors import TuttiError, quote, suggest
 from ...synth.score import Music
 from ..engine.dispatch import Choice

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...languages.base import Language
+from ...languages.api import Language
 from ...languages.host import Host
 from ...languages.registry import LANGUAGES
 from ...synth.arrange import with_program

@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from ...languages.claims import Claim
-from ...languages.errors import SourceError, UnfinishedError
+from ...languages.common.claims import Claim
+from ...languages.common.errors import SourceError, UnfinishedError
+from ...languages.common.source import Source, Span
 from ...languages.registry import LANGUAGES
-from ...languages.source import Source, Span
 from ...synth.errors import TuttiError, quote
 from .definitions import Workspace
 

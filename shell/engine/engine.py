@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 
-from ...languages.base import Mode
-from ...languages.errors import AnswerIsNo
-from ...languages.source import Source
+from ...languages.api import Mode
+from ...languages.common.errors import AnswerIsNo
+from ...languages.common.source import Source
 from ...synth.errors import TuttiError, quote
 from ...synth.player.interface import Player
 from ..store import script

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from ...languages.source import Source
+from ...languages.common.source import Source
 from ...synth.errors import TuttiError
 
 DEFAULT_HOME = "motif"

@@ -4,9 +4,9 @@ import re
 from fractions import Fraction
 from pathlib import Path
 
-from ...languages.base import Mode
-from ...languages.errors import Quit
-from ...languages.source import Source
+from ...languages.api import Mode
+from ...languages.common.errors import Quit
+from ...languages.common.source import Source
 from ...synth.arrange import chain, collect
 from ...synth.errors import TuttiError, quote, suggest
 from ...synth.files import user_path, write_files

@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from ...languages.common.source import Source, decode
 from ...languages.registry import LANGUAGES
-from ...languages.source import Source, decode
 from ...synth.errors import TuttiError, quote, suggest
 from ...synth.files import user_path
 from ...synth.formats import MIDI_ENDINGS

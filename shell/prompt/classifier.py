@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from ...languages.source import Source
+from ...languages.common.source import Source
 from ...synth.errors import TuttiError
 from ..engine.dispatch import Choice
 from ..engine.engine import Shell

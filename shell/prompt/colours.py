@@ -10,8 +10,8 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 from prompt_toolkit.styles.pygments import pygments_token_to_classname
 
+from ...languages.common.source import straighten
 from ...languages.registry import LANGUAGES
-from ...languages.source import straighten
 from .classifier import Reading
 
 _LONGEST_COLOURED = 100_000  # characters; more would slow every key press

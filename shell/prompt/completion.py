@@ -8,7 +8,7 @@ from contextlib import suppress
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 
-from ...languages.claims import Claim
+from ...languages.common.claims import Claim
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError
 from ...synth.files import user_path

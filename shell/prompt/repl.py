@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, closing
 from functools import partial
 
-from ...languages.source import Source
+from ...languages.common.source import Source
 from ...synth.player.live import LivePlayer
 from ..engine.engine import Shell
 from ..engine.entry import Entry, Memory

@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from threading import Event, Lock, Thread
 
-from ...languages.errors import Quit
+from ...languages.common.errors import Quit
 from ...synth.files import user_path
 from ..engine.engine import Shell
 from ..engine.entry import load_entry

@@ -8,8 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
+from ...languages.common.source import Source
 from ...languages.registry import LANGUAGES
-from ...languages.source import Source
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.player.interface import SilentPlayer
 from ..engine.engine import Shell

@@ -11,9 +11,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from ...languages.errors import SourceError, located
+from ...languages.common.errors import SourceError, located
+from ...languages.common.source import Source, straighten
 from ...languages.registry import LANGUAGES
-from ...languages.source import Source, straighten
 from ...synth.errors import TuttiError, quote
 from ...synth.limits import check_bytes
 from ..engine.dispatch import is_blank

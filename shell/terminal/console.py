@@ -7,8 +7,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TextIO
 
-from ...languages.errors import SourceError
-from ...languages.source import Span
+from ...languages.common.errors import SourceError
+from ...languages.common.source import Span
 from ...synth.errors import TuttiError
 
 _BOLD, _RED, _YELLOW, _CYAN = "1", "1;31", "1;33", "36"

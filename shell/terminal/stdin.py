@@ -5,7 +5,7 @@ import os
 import sys
 from collections import deque
 
-from ...languages.source import decode, marked_encoding, unify_lines
+from ...languages.common.source import decode, marked_encoding, unify_lines
 from ...synth.errors import TuttiError
 from ...synth.limits import check_bytes
 

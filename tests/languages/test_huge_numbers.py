@@ -9,9 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tutti.languages.integers import gcd
-from tutti.languages.vitry import arithmetic
-from tutti.languages.vitry.values import exact
+from tutti.languages.common.integers import gcd
+from tutti.languages.vitry.runtime import numbers as arithmetic
+from tutti.languages.vitry.runtime.values import exact
 
 
 def numbers(*bits):

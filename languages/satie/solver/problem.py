@@ -5,7 +5,7 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple, cast
 
-from ...source import Source
+from ...common.source import Source
 from ..evaluator import Evaluator, Size
 from ..parser import parse
 from ..program import EMPTY, extend

@@ -2,11 +2,11 @@
 
 from ....synth.errors import TuttiError
 from ....synth.files import user_path
-from ...source import decode
-from ..context import world
-from ..kinds import text
-from ..printer import show
-from ..values import Value
+from ...common.source import decode
+from ..runtime.context import world
+from ..runtime.show import show
+from ..runtime.types import text
+from ..runtime.values import Value
 from .registry import primitive
 
 

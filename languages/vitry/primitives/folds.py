@@ -5,14 +5,14 @@ Each lets go of the items that it has passed, so a long list that has no name ta
 
 from collections.abc import Callable
 
-from ..arithmetic import add, divide, multiply, natural, on_amount
-from ..calls import call, call_with_two
-from ..comparison import compare, equal
-from ..context import draw_below
-from ..faults import wrong
-from ..kinds import as_list, pair
-from ..lazy import NIL, List, force, later, linked, steps, unlinked
-from ..values import REAL, Function, Symbol, Value, truth
+from ..runtime.calls import call, call_with_two
+from ..runtime.comparison import compare, equal
+from ..runtime.context import draw_below
+from ..runtime.errors import wrong
+from ..runtime.lazy import NIL, List, force, later, linked, steps, unlinked
+from ..runtime.numbers import add, divide, multiply, natural, on_amount
+from ..runtime.types import as_list, pair
+from ..runtime.values import REAL, Function, Symbol, Value, truth
 from .general import ORDERS
 from .lists import first_where, like, missing, node_at, too_short
 from .registry import native_function, primitive

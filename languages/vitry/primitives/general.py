@@ -4,21 +4,21 @@ from collections.abc import Callable
 
 from ....synth.errors import TuttiError
 from ....synth.limits import check_notes
-from ...errors import SourceError
-from ...source import Source
+from ...common.errors import SourceError
+from ...common.source import Source
 from .. import tree
-from ..calls import boolean, call
-from ..comparison import compare, equal, is_member, make_set
-from ..compiler import Compiler
-from ..faults import wrong
-from ..kinds import LIST, SET, TYPES, as_list, has_type, pair, text, type_of
-from ..layout import rewrite
-from ..lazy import List, Thunk, forced, unlinked
+from ..compile.compiler import Compiler
+from ..compile.scope import Scope
 from ..parser import parse
-from ..printer import check_text, show
-from ..scope import Scope
-from ..statements import Outline
-from ..values import FALSE, TRUE, Compound, Minute, Set, Value, symbol, truth
+from ..reader.indentation import rewrite
+from ..reader.statements import Outline
+from ..runtime.calls import boolean, call
+from ..runtime.comparison import compare, equal, is_member, make_set
+from ..runtime.errors import wrong
+from ..runtime.lazy import List, Thunk, forced, unlinked
+from ..runtime.show import check_text, show
+from ..runtime.types import LIST, SET, TYPES, as_list, has_type, pair, text, type_of
+from ..runtime.values import FALSE, TRUE, Compound, Minute, Set, Value, symbol, truth
 from .registry import PRIMITIVES, native_function, primitive
 
 ORDERS = {-1: symbol("smaller"), 0: symbol("equal"), 1: symbol("larger")}

@@ -3,13 +3,25 @@
 from collections.abc import Callable
 
 from ....synth.errors import TuttiError, quote
-from ..arithmetic import integer, natural
-from ..calls import call, call_with_two
-from ..faults import wrong
-from ..kinds import as_list, first_node, pair
-from ..lazy import ENDLESS, NIL, List, Node, Thunk, cell, force, forced, known, steps, unlinked
-from ..printer import check_text
-from ..values import FALSE, Value
+from ..runtime.calls import call, call_with_two
+from ..runtime.errors import wrong
+from ..runtime.lazy import (
+    ENDLESS,
+    NIL,
+    List,
+    Node,
+    Thunk,
+    cell,
+    force,
+    forced,
+    known,
+    steps,
+    unlinked,
+)
+from ..runtime.numbers import integer, natural
+from ..runtime.show import check_text
+from ..runtime.types import as_list, first_node, pair
+from ..runtime.values import FALSE, Value
 from .registry import primitive
 
 

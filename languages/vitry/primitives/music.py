@@ -4,14 +4,14 @@ from importlib import import_module
 from types import ModuleType
 
 from ....synth.files import user_path
-from .. import events
-from ..arithmetic import real
-from ..context import draw_word, world
-from ..faults import wrong
-from ..kinds import as_list, as_music, text
-from ..lazy import List
-from ..performance import AT_ONCE, Performance
-from ..values import Music, Term, Value, symbol
+from ..music import events
+from ..music.performance import AT_ONCE, Performance
+from ..runtime.context import draw_word, world
+from ..runtime.errors import wrong
+from ..runtime.lazy import List
+from ..runtime.numbers import real
+from ..runtime.types import as_list, as_music, text
+from ..runtime.values import Music, Term, Value, symbol
 from .registry import PRIMITIVES, primitive
 
 PITCHES = {

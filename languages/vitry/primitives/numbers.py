@@ -5,14 +5,14 @@ import math
 from collections.abc import Callable
 
 from ....synth.errors import quote
-from ...integers import gcd
-from .. import arithmetic
-from ..arithmetic import integer, natural, number, on_amount, overflow, real
-from ..calls import call
-from ..context import draw_below
-from ..faults import fault, wrong
-from ..printer import mention
-from ..values import EXACT, Function, Quantity, Value, truth
+from ...common.integers import gcd
+from ..runtime import numbers as arithmetic
+from ..runtime.calls import call
+from ..runtime.context import draw_below
+from ..runtime.errors import fault, wrong
+from ..runtime.numbers import integer, natural, number, on_amount, overflow, real
+from ..runtime.show import mention
+from ..runtime.values import EXACT, Function, Quantity, Value, truth
 from .registry import PRIMITIVES, primitive
 
 PRIMITIVES.update(pi=math.pi, e=math.e, sec=Quantity(1, 1), Hz=Quantity(1, -1))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from ..values import Code, Function, Signature, Value
+from ..runtime.values import Code, Function, Signature, Value
 
 Native = TypeVar("Native", bound=Callable[..., Value])
 

@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.grammars import grammar
-from tutti.languages.bud.chance import shares
-from tutti.languages.bud.derivation import Derivation
-from tutti.languages.bud.generator import generate
+from tutti.languages.bud.generation.chance import shares
+from tutti.languages.bud.generation.derivation import Derivation
+from tutti.languages.bud.generation.generator import generate
 from tutti.languages.bud.monoid import Monoid
 from tutti.languages.bud.pattern import Rule, compose, pattern_of
 

@@ -12,8 +12,8 @@ from tests.support.command import read_notes, require
 from tests.support.scores import heard, scores
 from tutti.languages.bud.language import Bud
 from tutti.languages.bud.words import KEYWORDS, claim
-from tutti.languages.claims import Claim
-from tutti.languages.source import Source
+from tutti.languages.common.claims import Claim
+from tutti.languages.common.source import Source
 from tutti.shell import Session
 from tutti.shell.session import TuttiError
 

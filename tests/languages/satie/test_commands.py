@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.command import read_notes
-from tutti.languages.errors import AnswerIsNo
+from tutti.languages.common.errors import AnswerIsNo
 from tutti.languages.satie import synthesis
 from tutti.shell import Session, TuttiError
 

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tutti.languages.common.source import Source
 from tutti.languages.satie.evaluator import Size
 from tutti.languages.satie.parser import parse
 from tutti.languages.satie.program import EMPTY, extend
@@ -17,7 +18,6 @@ from tutti.languages.satie.solver.domains import Domains
 from tutti.languages.satie.solver.problem import expand
 from tutti.languages.satie.solver.search import Encoding, Search
 from tutti.languages.satie.verdict import judge
-from tutti.languages.source import Source
 
 
 class Composer:

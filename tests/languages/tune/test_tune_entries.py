@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pygments.token import Comment, Keyword, String
 
-from tutti.languages.base import Mode
-from tutti.languages.claims import Claim
+from tutti.languages.api import Mode
+from tutti.languages.common.claims import Claim
+from tutti.languages.common.source import Source
 from tutti.languages.registry import LANGUAGES
-from tutti.languages.source import Source
 from tutti.languages.tune.language import Tune
 from tutti.languages.tune.words import claim
 from tutti.shell import Session

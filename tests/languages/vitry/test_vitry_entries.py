@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tutti.languages.source import Source
+from tutti.languages.common.source import Source
 from tutti.languages.vitry.language import Vitry
 from tutti.shell import Session
 from tutti.synth.errors import TuttiError

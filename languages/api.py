@@ -1,0 +1,77 @@
+"""The interface between the shell and a language."""
+
+from abc import ABC, abstractmethod
+from enum import Enum, auto
+from typing import Generic, TypeVar
+
+from ..synth.errors import TuttiError
+from ..synth.score import Music, Score
+from .common.errors import UnfinishedError
+from .common.source import Source
+from .host import Host
+
+State = TypeVar("State")
+
+
+class Mode(Enum):
+    """Why a source is evaluated. It decides what is printed and played, not what is defined."""
+
+    ENTRY = auto()  # typed, piped, or part of a `.tutti` script
+    LOAD = auto()  # a file, for its definitions
+    RUN = auto()  # a whole program, for what it prints
+    PLAY = auto()  # a whole program, for its sound if it has any
+    RENDER = auto()  # a whole program or an entry, for its music
+
+
+class Language(ABC, Generic[State]):
+    """One language's interpreter, with the definitions that it has been given so far."""
+
+    def __init__(self, host: Host) -> None:
+        self.host = host
+
+    @abstractmethod
+    def parse(self, source: Source) -> object:
+        """Return an entry's tree or raise `SourceError`, changing nothing."""
+
+    @abstractmethod
+    def evaluate(self, source: Source, mode: Mode) -> None:
+        """Run a source. After an error the caller restores the state."""
+
+    @abstractmethod
+    def snapshot(self) -> State:
+        """Return the state, cheaply, and as the very same object until an entry changes it."""
+
+    @abstractmethod
+    def restore(self, state: State) -> None:
+        """Go back, or forward again, to any snapshot."""
+
+    @abstractmethod
+    def names(self) -> dict[str, str]:
+        """Map the user's top-level names to a few words on each, evaluating nothing."""
+
+    @abstractmethod
+    def phrase(self, name: str) -> Music | None:
+        """Return the music of a top-level name of this language, or None if it is not music.
+
+        The answer stays equal to itself until an entry changes what the name would play.
+        """
+
+    def express(self, score: Score, name: str) -> str:
+        """Return source that gives the score's notes; `name` is for languages that need one."""
+        raise TuttiError(f"music cannot be printed as {type(self).__name__}")
+
+    def completions(self, before: str) -> list[str]:
+        """List words, beyond keywords and `names`, that could follow the text `before`."""
+        return []
+
+    def usage(self, before: str) -> str | None:
+        """Return a line of help for what is being typed."""
+        return None
+
+    def unfinished(self, source: Source) -> bool:
+        """Tell whether an entry goes on; an empty last line is an Enter on an empty line."""
+        try:
+            self.parse(source)
+        except TuttiError as error:
+            return isinstance(error, UnfinishedError)
+        return False

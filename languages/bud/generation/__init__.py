@@ -1,0 +1,1 @@
+"""Grow a pattern at random from the rules of a grammar."""

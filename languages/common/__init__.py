@@ -1,0 +1,1 @@
+"""What the languages share: source text, errors, PLY helpers and arithmetic."""

@@ -1,0 +1,1 @@
+"""Between Vitry's music and Scores."""

@@ -1,0 +1,1 @@
+"""Values, and what a running program does with them."""
