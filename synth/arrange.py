@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import ceil, lcm
 from typing import NamedTuple, cast
 
-from .general_midi import program_title
 from .limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError, check_bits, check_notes
+from .midi.general_midi import program_title
 from .score import Control, Music, Note, Score, Stream, Voice
 
 

@@ -8,6 +8,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.support.command import Tutti
+from tests.support.jack import jack, probe
+
+__all__ = ["jack", "probe"]
 
 settings.register_profile(
     "quick",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...synth.errors import TuttiError, quote
 from ...synth.formats import Options, writer_for
-from ...synth.general_midi import PITCH_CLASSES
+from ...synth.midi.general_midi import PITCH_CLASSES
 from ...synth.score import Score, Voice
 from ..common.integers import show_integer
 from ..host import Host

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...synth.errors import TuttiError
-from ...synth.general_midi import pitch_name
 from ...synth.limits import check_bytes
+from ...synth.midi.general_midi import pitch_name
 from ...synth.score import Score, Voice
 from ..common.integers import show_integer
 from .grid import fit

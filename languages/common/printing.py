@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from typing import TypeVar
 
-from ...synth.channels import BEND_CENTRE
 from ...synth.errors import TuttiError, quote
+from ...synth.midi.channels import BEND_CENTRE
 from ...synth.score import BEND, PERCUSSION, Score
 
 Sound = TypeVar("Sound")

@@ -5,8 +5,8 @@ from collections import ChainMap
 from typing import NamedTuple
 
 from ...synth.errors import plural
-from ...synth.general_midi import INSTRUMENTS
 from ...synth.limits import MAX_NESTING
+from ...synth.midi.general_midi import INSTRUMENTS
 from ...synth.score import Score
 from ..api import Language, Mode
 from ..common.errors import SourceError, located

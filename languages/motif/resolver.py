@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...synth.arrange import collect
 from ...synth.errors import quote, suggest
-from ...synth.general_midi import find_program
+from ...synth.midi.general_midi import find_program
 from ..common.errors import SourceError, located
 from ..common.integers import parse_integer
 from ..host import Host

@@ -7,7 +7,7 @@ from math import gcd
 from typing import NamedTuple
 
 from ...synth.errors import quote
-from ...synth.general_midi import program_title
+from ...synth.midi.general_midi import program_title
 from ...synth.score import PERCUSSION, Control, Key, Note, Score, Voice
 from ..common.errors import SourceError
 from ..common.integers import brief_integer

@@ -13,8 +13,8 @@ from math import gcd
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError
-from ...synth.general_midi import program_name
 from ...synth.limits import check_bytes
+from ...synth.midi.general_midi import program_name
 from ...synth.score import Key, Score, Voice
 from ..common.integers import brief_integer, show_integer
 from ..common.printing import check_pitched, deal

@@ -6,8 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError, plural, quote
-from ...synth.general_midi import pitch_name
 from ...synth.limits import check_notes
+from ...synth.midi.general_midi import pitch_name
 from ...synth.score import Score
 from ..common.errors import AnswerIsNo, located
 from ..host import Host

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ...synth.errors import plural
-from ...synth.general_midi import pitch_name
+from ...synth.midi.general_midi import pitch_name
 from ..common.integers import brief_integer
 from ..common.source import Span
 from . import types

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...synth.general_midi import PITCH_CLASSES
+from ...synth.midi.general_midi import PITCH_CLASSES
 from ..common.integers import reduced_product
 
 PITCHES = (*PITCH_CLASSES, "R")

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import lcm
 
-from ...synth.general_midi import program_title
+from ...synth.midi.general_midi import program_title
 from ...synth.score import Note, Score, Voice
 from .melody import Melody
 from .notes import REST

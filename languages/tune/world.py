@@ -40,7 +40,7 @@ class World:
         return parse_integer(digits)
 
     def write(self, value: Value, path: str) -> Value:
-        from ...synth.formats.midi import encode
+        from ...synth.formats.midi.writer import encode
 
         if not isinstance(value, Melody):
             raise mismatch("write", "a tune", value)
@@ -48,7 +48,7 @@ class World:
         return True
 
     def run(self, path: str) -> Value:
-        from ...synth.formats.midi_reader import read_midi
+        from ...synth.formats.midi.reader import read_midi
 
         score = read_midi(self.host.read_file(user_path(path)), path)
         if self._is_heard:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...synth.files import user_path
-from ...synth.player.interface import Player, SilentPlayer
+from ...synth.player.api import Player, SilentPlayer
 from ..engine.engine import Shell
 from ..terminal.console import Console, printable
 from ..terminal.stdin import PipedLines

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 from ...synth.audio.device import WAV_INSTEAD, Device
 from ...synth.audio.soundfont import default_font, read_font
+from ...synth.devices.input.recording import list_ports
+from ...synth.devices.midi_port import is_loop_through
 from ...synth.errors import TuttiError, plural
-from ...synth.outputs.midi_port import is_loop_through
-from ...synth.player.interface import Ports
-from ...synth.player.recording import list_ports
+from ...synth.player.api import Ports
 from ...synth.score import Note, Score, Voice
 from ..engine.output import start_player
 from ..terminal.console import Console, one_line

@@ -9,7 +9,7 @@ from ...synth.arrange import collect
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path
 from ...synth.formats import writer_for
-from ...synth.player.interface import Progress
+from ...synth.player.api import Progress
 from ..engine.engine import Shell
 from ..engine.operands import program_music, run_whole_script, titled, write_music
 from ..engine.sources import MIDI, SCRIPT, Program, open_program

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from ...languages.api import Mode
 from ...languages.common.source import Source
 from ...synth.errors import TuttiError
-from ...synth.player.interface import Ports
+from ...synth.player.api import Ports
 from ..store.settings import remember_port
 from ..terminal.console import one_line
 from .registry import Call, Effect, command
 
 if TYPE_CHECKING:
-    from ...synth.player.live import LivePlayer
+    from ...synth.player.client.live import LivePlayer
 
 OTHER_OUTPUTS = {
     "builtin": "General MIDI sound on this computer",
@@ -33,7 +33,7 @@ def describe_ports(ports: Ports, current: str | None) -> str:
 
 def _live(call: Call) -> "LivePlayer | None":
     """Return the player, unless the shell is only running or rendering a script."""
-    from ...synth.player.live import LivePlayer
+    from ...synth.player.client.live import LivePlayer
 
     player = call.shell.band.player
     return player if isinstance(player, LivePlayer) else None

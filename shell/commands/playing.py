@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from ...synth.errors import TuttiError, quote
-from ...synth.general_midi import find_program
+from ...synth.midi.general_midi import find_program
 from ...synth.score import PERCUSSION
 from ..engine.definitions import IT
 from ..engine.operands import named_phrase

@@ -9,7 +9,7 @@ from ...languages.api import Mode
 from ...languages.common.errors import AnswerIsNo
 from ...languages.common.source import Source
 from ...synth.errors import TuttiError, quote
-from ...synth.player.interface import Player
+from ...synth.player.api import Player
 from ..store import script
 from ..terminal.console import Console
 from ..terminal.stdin import Lines

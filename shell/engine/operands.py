@@ -73,7 +73,7 @@ def music_of(shell: Shell, x: Source) -> Music:
 def program_music(shell: Shell, program: Program, seconds: Fraction | None = None) -> Music:
     """Return all that a file would play. A script's loops run on to `seconds`, if given."""
     if program.kind == MIDI:
-        from ...synth.formats.midi_reader import read_midi
+        from ...synth.formats.midi.reader import read_midi
 
         return read_midi(program.data, program.name)
     if program.kind == SCRIPT:
@@ -87,7 +87,7 @@ def written_score(shell: Shell, program: Program) -> Score:
     """Return a file's music with its bars as written, which a change of tempo would stretch."""
     if program.kind != MIDI:
         return collect(program_music(shell, program))
-    from ...synth.formats.midi_reader import read_midi
+    from ...synth.formats.midi.reader import read_midi
 
     return read_midi(program.data, program.name, follow_tempo=False)
 

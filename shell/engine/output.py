@@ -8,12 +8,12 @@ from ..store.settings import remembered_port
 from ..terminal.console import Console
 
 if TYPE_CHECKING:
-    from ...synth.player.live import LivePlayer
+    from ...synth.player.client.live import LivePlayer
 
 
 def start_player(console: Console, port: str | None, soundfont: Path | None) -> "LivePlayer":
     """Start the player process. It opens its output while the caller goes on."""
-    from ...synth.player.live import LivePlayer
+    from ...synth.player.client.live import LivePlayer
 
     try:
         remembered = None if port else remembered_port()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from ...synth.errors import TuttiError, quote, suggest
-from ...synth.player.interface import Player, Progress
+from ...synth.player.api import Player, Progress
 from ...synth.score import Music
 
 

@@ -12,8 +12,8 @@ from ...languages.common.claims import Claim
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError
 from ...synth.files import user_path
-from ...synth.general_midi import INSTRUMENTS
-from ...synth.player.interface import Ports
+from ...synth.midi.general_midi import INSTRUMENTS
+from ...synth.player.api import Ports
 from ..engine.sources import bundled_scores
 from ..terminal.console import one_line
 from .classifier import Reading

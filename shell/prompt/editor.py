@@ -17,7 +17,7 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.layout import ConditionalContainer, FormattedTextControl, HSplit, Window
 from prompt_toolkit.output import create_output
 
-from ...synth.player.live import LivePlayer
+from ...synth.player.client.live import LivePlayer
 from ..engine.engine import Shell
 from ..store.history import HistoryFile
 from ..terminal.console import printable

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from functools import partial
 
 from ...languages.common.source import Source
-from ...synth.player.live import LivePlayer
+from ...synth.player.client.live import LivePlayer
 from ..engine.engine import Shell
 from ..engine.entry import Entry, Memory
 from ..store.history import HistoryFile

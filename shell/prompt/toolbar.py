@@ -2,8 +2,8 @@
 
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 
-from ...synth.general_midi import pitch_name
-from ...synth.player.interface import Status
+from ...synth.midi.general_midi import pitch_name
+from ...synth.player.api import Status
 from ..engine.engine import Shell
 from ..terminal.console import clock_time, one_line
 from ..terminal.status import grid_text, loop_rows

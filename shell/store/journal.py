@@ -11,7 +11,7 @@ from typing import BinaryIO
 from ...languages.common.source import Source
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural, quote
-from ...synth.player.interface import SilentPlayer
+from ...synth.player.api import SilentPlayer
 from ..engine.engine import Shell
 from ..engine.entry import Entry, Memory, Record
 from .script import check_version, home_switch

@@ -11,7 +11,7 @@ from unicodedata import combining, normalize
 
 from ...synth.arrange import sequence
 from ...synth.errors import plural
-from ...synth.general_midi import pitch_name, program_name
+from ...synth.midi.general_midi import pitch_name, program_name
 from ...synth.notation.drums import drum
 from ...synth.score import PERCUSSION, Key, Music, Score, Voice
 from .console import one_line, screen_width

@@ -1,7 +1,7 @@
 """What is playing, in words, for the toolbar and for `:loops`."""
 
-from ...synth.general_midi import program_name
-from ...synth.player.interface import LoopStatus, Status
+from ...synth.midi.general_midi import program_name
+from ...synth.player.api import LoopStatus, Status
 from ...synth.score import Score
 from ..engine.engine import Shell
 from .console import one_line

@@ -9,8 +9,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
+from ..devices.jack import admitted
 from ..errors import TuttiError
-from ..jack import admitted
 from . import RATE
 
 FRAME_BYTES = 8  # two 32-bit floats

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..channels import (
+from ..midi.channels import (
     BEND_CENTRE,
     CONTROL_CHANGE,
     NOTE_OFF,

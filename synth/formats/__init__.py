@@ -10,15 +10,15 @@ from ..files import Content
 from ..score import Score
 
 WRITERS = {
-    ".mid": "midi",
-    ".midi": "midi",
+    ".mid": "midi.writer",
+    ".midi": "midi.writer",
     ".wav": "wav",
-    ".abc": "abc",
+    ".abc": "abc.writer",
     ".ly": "lilypond",
-    ".musicxml": "musicxml",
+    ".musicxml": "musicxml.writer",
     ".svg": "svg",
 }
-MIDI_ENDINGS = tuple(ending for ending, writer in WRITERS.items() if writer == "midi")
+MIDI_ENDINGS = (".mid", ".midi")
 
 
 class Options(NamedTuple):

@@ -11,7 +11,7 @@ from ..notation.limits import Limits
 from ..notation.sheet import Conventions
 from ..score import Score
 from . import Options
-from .musicxml import document
+from .musicxml.writer import document
 
 _CONVENTIONS = Conventions(nested_tuplets=False)  # verovio misplaces an inner tuplet's number
 _LIMITS = Limits("an SVG picture", notes=20_000, bars=10_000, parts=100)

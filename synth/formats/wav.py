@@ -12,9 +12,9 @@ from ..audio.soundfont import DRUM_BANK, read_font
 from ..audio.synthesizer import Synthesizer
 from ..audio.tones import ring
 from ..audio.waves import FULL_SCALE, Signal
-from ..channels import Message, programs_at_once
 from ..limits import LimitError
-from ..messages import timed_messages
+from ..midi.channels import Message, programs_at_once
+from ..midi.render import timed_messages
 from ..score import PERCUSSION, Score
 from . import Options
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from ..general_midi import program_title
+from ..midi.general_midi import program_title
 from ..score import Score
 from .heading import find_upbeat, heading_of, short_name
 from .limits import NOTATION, Budget, Limits

@@ -3,7 +3,7 @@
 from itertools import count
 from typing import NamedTuple
 
-from ..general_midi import program_title
+from ..midi.general_midi import program_title
 from ..score import PERCUSSION
 from .bars import Barring
 from .clefs import (

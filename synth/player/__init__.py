@@ -1,1 +1,1 @@
-"""Playing music in time. `interface` says what a player does; `live` and `offline` do it."""
+"""Playing music in time. `api` says what a player does; `client.live` and `offline` do it."""

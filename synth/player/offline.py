@@ -6,12 +6,12 @@ from fractions import Fraction
 from ..arrange import chain, collect
 from ..limits import MAX_STREAM_SECONDS, check_notes
 from ..score import Music, Score, Stream
-from .interface import Progress, Status
-from .pages import Page
+from .api import Progress, Status
+from .chunks import Page
+from .client.limits import check_seconds
+from .client.planner import Planner, Reel
 from .plan import Cue, Plan
-from .planner import Planner, Reel
-from .playable import check_seconds
-from .timeline import Timeline
+from .scheduler.timeline import Timeline
 from .transcript import Transcript
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..score import Score
-from .interface import LoopStatus, Status
+from .api import LoopStatus, Status
 
 USUAL_TEMPO = Score().tempo
 

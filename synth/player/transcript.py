@@ -7,7 +7,7 @@ from math import gcd
 from ..arrange import common_resolution
 from ..limits import check_notes
 from ..score import Control, Note, Score, Voice
-from .track import Seat
+from .scheduler.track import Seat
 
 
 class Transcript:

@@ -9,8 +9,8 @@ from tests.benchmarks.measure import cost, report
 from tests.support.command import ROOT, SCORES, TUTTI
 from tutti.synth.audio import RATE
 from tutti.synth.audio.soundfont import default_font
-from tutti.synth.channels import NOTE_OFF, NOTE_ON, PROGRAM_CHANGE
-from tutti.synth.outputs.builtin import BuiltinOutput
+from tutti.synth.devices.builtin import BuiltinOutput
+from tutti.synth.midi.channels import NOTE_OFF, NOTE_ON, PROGRAM_CHANGE
 
 WALTZ = ROOT.parent / "shared/conformance/motif/public/chopin.mtf"
 PROGRAMS = (0, 19, 24, 40, 48, 52, 60, 73)

@@ -44,7 +44,7 @@ def main():
             session.run("\n".join([*LOOPS, START]))
             session.play(ENDLESS, wait=False)
             shell = psutil.Process()
-            (player,) = (c for c in shell.children() if "player.process" in " ".join(c.cmdline()))
+            (player,) = (c for c in shell.children() if "player.worker" in " ".join(c.cmdline()))
             for _ in range(round(MINUTES * 60)):
                 time.sleep(1)
                 heard += count_band(recorder.read())

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tests.benchmarks.measure import cost, report
 from tests.support.command import TUTTI
-from tutti.synth.formats.midi import encode
+from tutti.synth.formats.midi.writer import encode
 from tutti.synth.score import Note, Score, Voice
 
 

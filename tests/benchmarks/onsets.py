@@ -17,8 +17,8 @@ RECORD = struct.Struct("ddB")  # when it was sent, when it was due, and its pitc
 LOG = "sends.log"
 _SPY = f"""
 import struct, sys, time
-if "player.process" in " ".join(sys.orig_argv):
-    from tutti.synth.outputs.midi_port import MidiPort
+if "player.worker" in " ".join(sys.orig_argv):
+    from tutti.synth.devices.midi_port import MidiPort
     log, send, close = open("{LOG}", "wb"), MidiPort.send, MidiPort.close
     def spy(port, message, due):
         now = time.perf_counter()

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import pytest
 
 from tests.support.command import TUTTI, Heard, require
-from tutti.synth.jack import admitted
+from tutti.synth.devices.jack import admitted
 
 PATIENCE = 30  # seconds
 

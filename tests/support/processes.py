@@ -14,7 +14,7 @@ def is_gone(process):
 
 def _is_player(process):
     try:
-        return "player.process" in " ".join(process.cmdline())
+        return "player.worker" in " ".join(process.cmdline())
     except psutil.NoSuchProcess:
         return False
 

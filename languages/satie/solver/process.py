@@ -9,7 +9,7 @@ from threading import Thread
 from typing import Any, NamedTuple
 
 from ....synth.errors import TuttiError
-from ....synth.link import reap, spawn
+from ....synth.subprocesses import reap, spawn
 
 _PULSE = 0.1  # seconds between reports of progress
 

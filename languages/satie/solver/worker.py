@@ -7,7 +7,7 @@ from queue import SimpleQueue
 from threading import Thread
 
 from ....synth.errors import TuttiError
-from ....synth.link import Link
+from ....synth.subprocesses import Link
 from ..evaluator import Size
 from ..program import FRAMES
 from .conflict import conflicts

@@ -4,6 +4,7 @@ from importlib import import_module
 from types import ModuleType
 
 from ....synth.files import user_path
+from ....synth.formats import WRITERS
 from ..music import events
 from ..music.performance import AT_ONCE, Performance
 from ..runtime.context import draw_word, world
@@ -46,25 +47,25 @@ def _play(value: Value) -> Music:
     return music
 
 
-def _writer(name: str) -> ModuleType:
-    return import_module(f"....synth.formats.{name}", __package__)
+def _writer(ending: str) -> ModuleType:
+    return import_module(f"....synth.formats.{WRITERS[ending]}", __package__)
 
 
 @primitive("writeMidi path m")
 def _write_midi(name: Value, music: Value) -> Value:
     path = user_path(text("writeMidi", name))
     score = Performance(as_music(music), world(), draw_word()).as_heard()
-    content = _writer("midi").encode(score._replace(title=score.title or path.stem))
+    content = _writer(".mid").encode(score._replace(title=score.title or path.stem))
     world().host.write_files({path: content})
     return ()
 
 
-def _notation(name: str) -> None:
+def _notation(name: str, ending: str) -> None:
     @primitive(f"{name} m")
     def run(music: Value) -> str:
         score = Performance(as_music(music), world(), draw_word()).as_written()
-        return str(_writer(name).text(score, grand_staff=False))
+        return str(_writer(ending).text(score, grand_staff=False))
 
 
-_notation("lilypond")
-_notation("musicxml")
+_notation("lilypond", ".ly")
+_notation("musicxml", ".musicxml")

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.jack import jack, probe
 from tests.support.sound import without_devices
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it hides Linux's devices")
@@ -20,7 +19,7 @@ def findings(result):
     return {line[4:17].strip(): f"{line[:2]} {line[18:]}" for line in lines}
 
 
-def test_the_chord_reaches_a_port(tutti, probe):  # noqa: F811
+def test_the_chord_reaches_a_port(tutti, probe):
     found = findings(tutti.spawn("doctor").ok())
     assert found["MIDI ports"].startswith("ok") and "probe:in" in found["MIDI ports"]
     assert found["audio device"] == "ok the default output of JACK"

@@ -18,7 +18,9 @@ from tests.support.notation import (
     score_of,
     written_notes,
 )
-from tutti.synth.formats import abc, lilypond, musicxml, svg
+from tutti.synth.formats import lilypond, svg
+from tutti.synth.formats.abc import writer as abc
+from tutti.synth.formats.musicxml import writer as musicxml
 from tutti.synth.limits import LimitError
 from tutti.synth.score import PERCUSSION, Key, Note, Score, Style, Voice
 

@@ -7,7 +7,9 @@ from fractions import Fraction
 import pytest
 
 from tests.support.notation import lilypond_voices, line, music21_notes, score_of, written_notes
-from tutti.synth.formats import abc, lilypond, musicxml
+from tutti.synth.formats import lilypond
+from tutti.synth.formats.abc import writer as abc
+from tutti.synth.formats.musicxml import writer as musicxml
 from tutti.synth.score import PERCUSSION, Key, Style
 
 C = 72

@@ -3,7 +3,8 @@
 import pytest
 
 from tests.support.notation import lilypond_voices, line, score_of
-from tutti.synth.formats import lilypond, musicxml
+from tutti.synth.formats import lilypond
+from tutti.synth.formats.musicxml import writer as musicxml
 from tutti.synth.score import Key
 
 

@@ -18,7 +18,7 @@ SILENCE = 1  # seconds
 @pytest.fixture
 def script(tutti, probe, monkeypatch):
     """Play entries that are all cued in the silence before them, so that none can come late."""
-    monkeypatch.setattr("tutti.synth.player.live._HEAD_START", 60)
+    monkeypatch.setattr("tutti.synth.player.client.live._HEAD_START", 60)
 
     def play(*entries):
         Path("set.tutti").write_text("\n".join([":clock out", f":wait {2 * SILENCE}", *entries]))

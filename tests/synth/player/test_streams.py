@@ -9,7 +9,7 @@ import pytest
 
 from tests.support.jack import wait_for
 from tutti.synth.errors import TuttiError
-from tutti.synth.player.live import LivePlayer
+from tutti.synth.player.client.live import LivePlayer
 from tutti.synth.score import PERCUSSION, Note, Score, Stream, Voice
 
 

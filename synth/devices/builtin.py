@@ -1,0 +1,118 @@
+"""Built-in sound: the synthesizer plays a little ahead, and the audio device takes it from there.
+
+Three threads meet here: the caller's sends messages, ours makes sound, and the device's only
+copies it, so that a big chord does not keep the device waiting.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..audio import RATE, SPAN
+from ..audio.device import Device
+from ..audio.reserve import Reserve
+from ..audio.soundfont import SoundFont, default_font, read_font
+from ..errors import TuttiError
+from ..midi.channels import NOTE_ON, Message
+from .output import hushed
+
+if TYPE_CHECKING:
+    from ..audio.synthesizer import Synthesizer
+
+_BLOCK = 2  # spans
+_MARGIN = 2 * SPAN  # frames by which the caller may be late with no note moved
+_LAST_RING = RATE // 2  # frames in which the last notes fade at `close`
+_DEVICE_DELAY = RATE // 20  # frames that a device may have taken but not yet sounded
+_PATIENCE = 2.0  # seconds without a call from the device, after which it is taken for lost
+
+
+class BuiltinOutput:
+    lead = 0.07
+
+    def __init__(self, soundfont: Path | None) -> None:
+        # A font of the user's is checked now. Ours is read later, while the prompt comes up.
+        font = read_font(soundfont) if soundfont else default_font()
+        self._messages: deque[tuple[float, Message]] = deque()
+        self._closing = threading.Event()
+        self._lag = 0  # frames by which all is late, from the first notes to the first silence
+        self.reserve = Reserve()
+        with hushed():
+            self.device = Device(self.reserve.take)
+        self._thread = threading.Thread(target=self._perform, args=(font,), daemon=True)
+        self._thread.start()
+
+    def send(self, message: Message, due: float) -> None:
+        if not self._thread.is_alive():
+            raise TuttiError("built-in sound has stopped", "`tutti doctor` may say why")
+        if len(message) > 1:
+            self._messages.append((due, message))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join()
+
+    def _perform(self, font: SoundFont | Path) -> None:
+        try:
+            synthesizer = _warm_synthesizer(font)
+            self.reserve.restart()
+            if self._messages:
+                self._lag = max(0, -self.reserve.frame(self._messages[0][0]))
+            while self._messages or not self._closing.is_set():
+                self._advance(synthesizer)
+                if not (synthesizer.sounding or self._messages):
+                    self._lag = 0
+            self._ring_out(synthesizer)
+        finally:
+            self.device.close()
+
+    def _advance(self, synthesizer: "Synthesizer") -> None:
+        """Play one block, as soon as there is room for it."""
+        if self.reserve.wait_for_room(_PATIENCE):
+            messages = self._before(synthesizer.frame + _BLOCK * SPAN)
+            self.reserve.put(synthesizer.play(messages, _BLOCK).tobytes())
+        else:
+            self._replace_device(synthesizer)
+
+    def _before(self, horizon: int) -> Iterator[tuple[int, Message]]:
+        # A device that needs more in reserve than the lead allows hears everything that much later.
+        needed = self.reserve.size + (_BLOCK + 1) * SPAN + _MARGIN
+        delay = self._lag + max(0, needed - round(self.lead * RATE))
+        while self._messages:
+            frame = self.reserve.frame(self._messages[0][0]) + delay
+            if frame >= horizon:
+                return
+            yield frame, self._messages.popleft()[1]
+
+    def _replace_device(self, synthesizer: "Synthesizer") -> None:
+        """Drop the notes that nobody could hear, keep the settings, and look for a device."""
+        missed = [self._messages.popleft()[1] for _ in range(len(self._messages))]
+        settings = ((0, message) for message in missed if message[0] & 0xF0 != NOTE_ON)
+        synthesizer.fade_out(SPAN)
+        self.reserve.put(synthesizer.play(settings, _BLOCK).tobytes())
+        self.reserve.restart()
+        if not self._closing.is_set():
+            self.device.close()
+            with suppress(TuttiError), hushed():
+                self.device = Device(self.reserve.take)
+
+    def _ring_out(self, synthesizer: "Synthesizer") -> None:
+        synthesizer.release_all()
+        synthesizer.fade_out(_LAST_RING)
+        while synthesizer.sounding:
+            self._advance(synthesizer)
+        heard = synthesizer.frame + self.reserve.size + _DEVICE_DELAY
+        while synthesizer.frame < heard and self.reserve.wait_for_room(0.2):
+            self._advance(synthesizer)
+
+
+def _warm_synthesizer(font: SoundFont | Path) -> "Synthesizer":
+    """Return a synthesizer once numpy has paid, on another, for all that is slow the first time."""
+    from ..audio.patches import Library
+    from ..audio.synthesizer import Synthesizer
+
+    library = Library(read_font(font) if isinstance(font, Path) else font)
+    Synthesizer(library).play([(0, (NOTE_ON, 60, 1))], _BLOCK)
+    return Synthesizer(library)

@@ -1,0 +1,1 @@
+"""Take notes from a MIDI keyboard."""

@@ -1,0 +1,1 @@
+"""MIDI's own facts, and the messages that notes become."""

@@ -1,0 +1,1 @@
+"""The player's side in the shell's process: requests become cues."""

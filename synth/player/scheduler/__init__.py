@@ -1,0 +1,1 @@
+"""Put cues and music in order of time. Nothing here reads a clock."""

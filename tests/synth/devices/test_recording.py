@@ -1,0 +1,102 @@
+"""`:record`, from a real input and from exact times."""
+
+import time
+from contextlib import contextmanager
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.support.jack import piped_shell
+from tutti.synth.devices.input.quantise import quantise
+from tutti.synth.devices.jack import admitted
+from tutti.synth.player.plan import Grid, Plan, pulse_through
+
+
+@contextmanager
+def keyboard(name):
+    import rtmidi
+
+    port = admitted(lambda: rtmidi.MidiOut(rtmidi.API_UNIX_JACK, name), rtmidi.RtMidiError)
+    port.open_virtual_port("out")
+    try:
+        yield port
+    finally:
+        port.delete()
+
+
+def presses(*notes, tempo=120, zero=100):
+    """Return the messages for notes of (beat, beats held, pitch)."""
+    messages = []
+    for start, held, pitch in notes:
+        messages.append((zero + start * 60 / tempo, (0x90, pitch, 64)))
+        messages.append((zero + (start + held) * 60 / tempo, (0x90, pitch, 0)))
+    return sorted(messages)
+
+
+def tidied(*notes, plan=None):
+    score = quantise(presses(*notes), 200, plan or Plan())
+    beats = [(n.start / 12, n.duration / 12, n.pitch) for v in score.voices for n in v.notes]
+    return beats, score.quarters
+
+
+def test_notes_come_back_as_motif(jack, tutti):
+    with keyboard("keys") as keys, piped_shell("--port", "none") as shell:
+        shell.enter(":tempo 40", ":record riff")
+        assert "recording from keys:out" in shell.stderr.readline()
+        played = presses(
+            (0, 0.45, 60), (0.5, 0.45, 62), (1, 0.9, 64), (1, 0.9, 67), tempo=40, zero=0
+        )
+        began = time.perf_counter()
+        for due, message in played:
+            time.sleep(max(0, began + due - time.perf_counter()))
+            keys.send_message(message)
+        shell.enter("", ":write riff.mid riff")
+        out, _ = shell.communicate(timeout=30)
+    assert shell.returncode == 0
+    assert out.startswith("riff = ")
+    notes = [note[:3] for note in tutti.notes("motif", f"{out}\nriff")]
+    assert notes == [(0, 0.75, 60), (0.75, 0.75, 62), (1.5, 1.5, 64), (1.5, 1.5, 67)]
+
+
+def test_recording_says_what_is_missing(jack, tutti):
+    tutti.pipe(":record riff").refused("there is no MIDI input")
+    with keyboard("keys"):
+        result = tutti.pipe(":record riff kyes", ":record riff keys", "")
+    result.refused("no input is called `kyes`", "no notes came from keys:out")
+
+
+def test_loose_playing_becomes_whole_bars_of_plain_lengths():
+    played = (0, 0.8, 60), (1.04, 0.55, 62), (1.47, 0.2, 64), (2.02, 1.7, 65), (4.05, 0.9, 67)
+    expected = [(0, 1, 60), (1, 0.5, 62), (1.5, 0.25, 64), (2, 2, 65), (4, 1, 67)]
+    assert tidied(*played) == (expected, 8)
+
+
+def test_clear_triplets_are_kept_and_a_loose_sixteenth_is_not_one():
+    notes, _ = tidied((0, 0.3, 60), (0.35, 0.3, 62), (0.65, 0.3, 64), (1, 0.2, 65), (1.29, 0.7, 67))
+    assert [start for start, *_ in notes] == [0, 1 / 3, 2 / 3, 1, 1.25]
+
+
+def test_with_loops_a_recording_starts_at_its_bar_line():
+    pulse = pulse_through(Fraction(100), Fraction(7), Fraction(120))
+    plan = Plan(pulse, grid=Grid(Fraction(7), Fraction(120), (3, 4)))
+    assert tidied((7.03, 0.9, 60), (8, 1.2, 62), plan=plan) == ([(1, 1, 60), (2, 1, 62)], 3)
+    assert tidied((5.95, 1, 60), plan=plan) == ([(0, 1, 60)], 3)
+
+
+def test_a_key_that_is_still_down_ends_with_the_recording():
+    score = quantise([(10, (0x90, 60, 90))], 11, Plan())
+    assert [note[:3] for note in score.voices[0].notes] == [(0, 24, 60)]
+
+
+@pytest.mark.parametrize("step", [Fraction(1, 4), Fraction(1, 3)])
+@given(st.lists(st.tuples(st.integers(1, 6), st.floats(-0.015, 0.015)), min_size=1, max_size=12))
+def test_a_little_jitter_moves_no_note(step, gaps):
+    starts = [0]
+    for gap, _ in gaps:
+        starts.append(starts[-1] + gap * step)
+    errors = [0, *(error for _, error in gaps)]
+    notes, length = tidied(*((s + e, 0.2, 60) for s, e in zip(starts, errors, strict=True)))
+    assert [start for start, *_ in notes] == pytest.approx(starts)
+    assert length % 4 == 0
