@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from enum import Enum, auto
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from ..synth.errors import TuttiError
 from ..synth.score import Music, Score
@@ -21,6 +21,13 @@ class Mode(Enum):
     RUN = auto()  # a whole program, for what it prints
     PLAY = auto()  # a whole program, for its sound if it has any
     RENDER = auto()  # a whole program or an entry, for its music
+
+
+class Names(NamedTuple):
+    """The names that a source uses and does not bind itself."""
+
+    own: frozenset[str] = frozenset()  # the user has bound them in this language
+    unknown: frozenset[str] = frozenset()  # neither its own, nor built in, nor phrases to borrow
 
 
 class Language(ABC, Generic[State]):
@@ -55,6 +62,15 @@ class Language(ABC, Generic[State]):
 
         The answer stays equal to itself until an entry changes what the name would play.
         """
+
+    def names_in(self, source: Source) -> Names:
+        """Sort a source's names, evaluating nothing; raise `SourceError` if it does not parse."""
+        self.parse(source)
+        return Names()
+
+    def explain(self, word: str) -> str | None:
+        """Return help on a keyword or a built-in name, with an example."""
+        return None
 
     def express(self, score: Score, name: str) -> str:
         """Return source that gives the score's notes; `name` is for languages that need one."""

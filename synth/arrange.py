@@ -1,14 +1,25 @@
 """Make Scores out of other Scores, and out of times that are still fractions."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from math import ceil, lcm
-from typing import NamedTuple, cast
+from itertools import pairwise
+from math import gcd, inf, lcm
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeVar, cast
 
+from .errors import TuttiError, quote
 from .limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError, check_bits, check_notes
 from .midi.general_midi import program_title
-from .score import Control, Music, Note, Score, Stream, Voice
+from .score import PERCUSSION, Control, Event, Music, Note, Score, Stream, Text, Voice
+
+Timed = TypeVar("Timed", Control, Event, Text)
+Value = TypeVar("Value")
+Part = Hashable
+
+_CHANGES = {"tempos": "tempo", "metres": "metre", "keys": "key"}  # each with its opening field
+_MARKS = ("markers", "numerals", "events")
 
 
 def common_resolution(times: Iterable[Fraction | int]) -> int:
@@ -20,56 +31,153 @@ def common_resolution(times: Iterable[Fraction | int]) -> int:
     return resolution
 
 
+def _moved(items: Iterable[Timed], when: Callable[[int], int]) -> tuple[Timed, ...]:
+    return tuple(type(item)(when(item[0]), *item[1:]) for item in items)
+
+
+def retimed(score: Score, when: Callable[[int], int], resolution: int) -> Score:
+    """Move every tick to `when(tick)`, which keeps their order, at a new resolution."""
+
+    def notes(voice: Voice) -> Iterator[Note]:
+        for note in voice.notes:
+            start = when(note.start)
+            yield note.at(start, when(note.start + note.duration) - start or 1)
+
+    voices = tuple(
+        voice._replace(
+            notes=tuple(notes(voice)),
+            controls=_moved(voice.controls, when),
+            events=_moved(voice.events, when),
+        )
+        for voice in score.voices
+    )
+    return score._replace(
+        voices=voices,
+        length=when(score.length),
+        resolution=resolution,
+        pickup=when(score.pickup) - when(0),
+        **{name: tuple((when(t), new) for t, new in getattr(score, name)) for name in _CHANGES},
+        **{name: _moved(getattr(score, name), when) for name in _MARKS},
+    )
+
+
+def rescaled(score: Score, resolution: int) -> Score:
+    """Return the same music at another resolution, at which its times must be whole."""
+    if resolution == score.resolution:
+        return score
+    return retimed(score, lambda tick: tick * resolution // score.resolution, resolution)
+
+
+def steady(score: Score, tempo: Fraction | None = None) -> Score:
+    """Fold the changes of tempo into the ticks, so that it sounds the same at one tempo."""
+    tempo = tempo or score.tempo
+    if not score.tempos and tempo == score.tempo:
+        return score
+    times = score.tempo_map()
+    quarters = Fraction(tempo, 60 * times.rate)  # to a unit of the map
+    common = gcd(times.step * quarters.numerator, quarters.denominator)
+    above, resolution = quarters.numerator, quarters.denominator // common
+    folded = retimed(score, lambda tick: times.units(tick) * above // common, resolution)
+    return folded._replace(tempo=tempo, tempos=(), unfolded=score)
+
+
 def sequence(scores: Sequence[Score]) -> Score:
-    """Lay scores end to end. Each keeps its speed; the first gives the tempo, metre and key."""
+    """Lay scores end to end, each in its own tempo, metre and key."""
     if len(scores) <= 1:
         return scores[0] if scores else Score()
     check_notes(sum(score.note_count for score in scores))
     first = scores[0]
-    tick_quarters = [first.tempo / score.tempo / score.resolution for score in scores]
-    resolution = common_resolution(tick_quarters)
-    parts: dict[tuple[str, int, int], tuple[list[Note], list[Control]]] = {}
+    resolution = common_resolution(Fraction(1, score.resolution) for score in scores)
+    parts: dict[Part, tuple[Voice, list[Note], list[Control], list[Event]]] = {}
+    changes: dict[str, dict[int, Any]] = {name: {} for name in _CHANGES}
+    marks: dict[str, list[Any]] = {name: [] for name in _MARKS}
     offset = 0
-    for score, tick in zip(scores, tick_quarters, strict=True):
-        scale = int(tick * resolution)
-        namesakes: Counter[tuple[str, int]] = Counter()
-        for name, program, notes, controls in score.voices:
-            namesakes[name, program] += 1
-            part = parts.setdefault((name, program, namesakes[name, program]), ([], []))
-            part[0].extend(Note(offset + n[0] * scale, n[1] * scale, *n[2:]) for n in notes)
-            part[1].extend(c._replace(time=offset + c.time * scale) for c in controls)
-        offset += score.length * scale
+
+    def when(tick: int) -> int:
+        return offset + tick * scale
+
+    for score in scores:
+        scale = resolution // score.resolution
+        for part, voice in parts_of(score):
+            _, notes, controls, events = parts.setdefault(part, (voice, [], [], []))
+            notes += [n.at(offset + n.start * scale, n.duration * scale) for n in voice.notes]
+            controls += _moved(voice.controls, when)
+            events += _moved(voice.events, when)
+        for name, opening in _CHANGES.items():
+            # An upbeat fills up the bar before it, and its metre begins with its first full bar.
+            start = score.pickup if name == "metres" and offset else 0
+            for tick, value in ((start, getattr(score, opening)), *getattr(score, name)):
+                changes[name][when(tick)] = value
+        for name in _MARKS:
+            marks[name] += _moved(getattr(score, name), when)
+        offset = when(score.length)
     voices = tuple(
-        Voice(name, program, tuple(sorted(notes, key=lambda note: note.start)), tuple(controls))
-        for (name, program, _), (notes, controls) in parts.items()
+        voice._replace(notes=_in_order(notes), controls=_in_order(cs), events=_in_order(events))
+        for voice, notes, cs, events in parts.values()
     )
-    return first._replace(voices=voices, length=offset, resolution=resolution)
+    return first._replace(
+        voices=voices,
+        length=offset,
+        resolution=resolution,
+        pickup=first.pickup * resolution // first.resolution,
+        **{n: changes_from(getattr(first, _CHANGES[n]), changes[n]) for n in _CHANGES},
+        **{name: _in_order(marks[name]) for name in _MARKS},
+    )
+
+
+def parts_of(score: Score) -> Iterator[tuple[Part, Voice]]:
+    """Yield each voice with what identifies it from one Score to the next."""
+    namesakes: Counter[tuple[object, ...]] = Counter()
+    for voice in score.voices:
+        who = (voice.name, voice.program, voice.bank, voice.kit, voice.channel, voice.port)
+        namesakes[who] += 1
+        yield (*who, namesakes[who]), voice
+
+
+def changes_from(opening: Value, values: Mapping[int, Value]) -> tuple[tuple[int, Value], ...]:
+    """Return, in order, those values by tick that differ from the one before."""
+    pairs = pairwise([(0, opening), *sorted(values.items())])
+    return tuple(new for old, new in pairs if new[1] != old[1])
+
+
+def _in_order(items: Iterable[Value]) -> tuple[Value, ...]:
+    return tuple(sorted(items, key=itemgetter(0)))  # type: ignore[arg-type]
 
 
 def cut(score: Score, seconds: Fraction) -> Score:
     """Keep what starts within `seconds`, and end it by then."""
-    ticks = seconds / score.tick_seconds
+    ticks = score.tempo_map().tick(seconds)
     if ticks >= score.end:
         return score
-    scale, end = ticks.denominator, ticks.numerator
-    voices = tuple(
-        voice._replace(
-            notes=tuple(
-                Note(n.start * scale, min(n.duration * scale, end - n.start * scale), *n[2:])
-                for n in voice.notes
-                if n.start * scale < end
-            ),
-            controls=tuple(
-                c._replace(time=c.time * scale) for c in voice.controls if c.time < ceil(ticks)
-            ),
-        )
-        for voice in score.voices
+
+    def early(items: tuple[Any, ...]) -> tuple[Any, ...]:
+        return items[: bisect_left(items, ticks, key=itemgetter(0))]
+
+    score = score._replace(
+        voices=tuple(
+            v._replace(notes=early(v.notes), controls=early(v.controls), events=early(v.events))
+            for v in score.voices
+        ),
+        **{name: early(getattr(score, name)) for name in (*_CHANGES, *_MARKS)},
     )
-    length = min(score.length * scale, end)
-    return score._replace(voices=voices, length=length, resolution=score.resolution * scale)
+    scale, end = ticks.denominator, ticks.numerator
+    return retimed(score, lambda tick: min(tick * scale, end), score.resolution * scale)
 
 
-def collect(music: Music, seconds: Fraction | None = None) -> Score:
+def collect(music: Music, seconds: Fraction | float | None = None) -> Score:
+    """Return `gather`'s Score at one tempo, so that a program can tell a tick's time from it."""
+    return steady(gather(music, None if seconds is None else exact_seconds(seconds)))
+
+
+def exact_seconds(seconds: Fraction | float) -> Fraction:
+    if not 0 <= seconds < inf:
+        raise TuttiError(f"{quote(seconds)} is not a number of seconds")
+    if isinstance(seconds, float):
+        return Fraction(seconds).limit_denominator(1_000_000)
+    return Fraction(seconds)
+
+
+def gather(music: Music, seconds: Fraction | None = None) -> Score:
     """Return music as one Score: its first `seconds`, or else all of it if it ends in time."""
     if isinstance(music, Score):
         return music if seconds is None else cut(music, seconds)
@@ -87,7 +195,7 @@ def collect(music: Music, seconds: Fraction | None = None) -> Score:
                 break
         elif elapsed > MAX_STREAM_SECONDS or max(notes, len(scores)) > MAX_STREAM_NOTES:
             raise _no_end()
-    return without_idle_voices(collect(sequence(scores), seconds))
+    return without_idle_voices(gather(sequence(scores), seconds))
 
 
 def _no_end() -> LimitError:
@@ -100,7 +208,8 @@ def _no_end() -> LimitError:
 
 def without_idle_voices(score: Score) -> Score:
     """Drop the voices that a stream named, to keep their order, but never gave a note."""
-    return score._replace(voices=tuple(voice for voice in score.voices if voice.notes))
+    voices = tuple(voice for voice in score.voices if voice.notes)
+    return score if len(voices) == len(score.voices) else score._replace(voices=voices)
 
 
 def chain(pieces: Sequence[Music]) -> Music:
@@ -132,7 +241,12 @@ def _on_program(score: Score, program: int) -> Score:
     def moved(voice: Voice) -> Voice:
         named_for_it = voice.name == program_title(voice.program)
         name = program_title(program) if named_for_it else voice.name
-        return voice._replace(name=name, program=program)
+        same_family = (program == PERCUSSION) == (voice.program == PERCUSSION)
+        channel = voice.channel if same_family or voice.routed else None
+        kit = voice.kit if same_family else None
+        return voice._replace(
+            name=name, program=program, explicit=True, bank=None, kit=kit, channel=channel
+        )
 
     return score._replace(voices=tuple(map(moved, score.voices)))
 

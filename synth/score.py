@@ -1,12 +1,20 @@
-"""Music as immutable data. Time is whole ticks, `Score.resolution` of them to a quarter note."""
+"""Music as immutable data. Time is whole ticks, `Score.resolution` of them to a quarter note.
+
+`Note`, `Voice` and `Score` are tuples of their first fields, which is how programs build, unpack
+and compare them. As with `os.stat_result`, their later fields are reached by name alone.
+"""
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple, NoReturn, Self
+
+from .tempo import TempoMap
 
 PERCUSSION = 128  # in place of a General MIDI program
 BEND = 128  # in place of a controller number; its values run from 0 to 16383
 VELOCITY = 80
+
+Metre = tuple[int, int]
 
 
 class Style(NamedTuple):
@@ -21,14 +29,18 @@ class Style(NamedTuple):
     slur_end: bool = False
 
 
-class Note(NamedTuple):
-    """One sound: `duration` is how long it is heard, and is at least one tick."""
+class Written(NamedTuple):
+    """What stands with a note in its source or on the page, and is not heard."""
 
-    start: int
-    duration: int
-    pitch: int
-    velocity: int = VELOCITY
-    style: Style | None = None
+    spelling: int | None = None  # on the line of fifths: see `pitch.py`
+    place: int | None = None  # of its token in a program: see `Span.place`
+    fermata: bool = False
+    lyrics: tuple[str, ...] = ()  # a syllable for each verse; one that ends in `-` goes on
+    grace: bool = False
+    fault: str = ""  # the names of the rules that it breaks
+
+
+UNWRITTEN = Written()
 
 
 class Control(NamedTuple):
@@ -39,16 +51,23 @@ class Control(NamedTuple):
     value: int
 
 
-class Voice(NamedTuple):
-    """One line of music. Notes and controls are in order of time; notes may overlap.
+class Event(NamedTuple):
+    """An event of a MIDI file, as its bytes: text, aftertouch, SysEx and the like."""
 
-    Voices with the same name and program belong to one performer, and are printed as one part.
-    """
+    time: int
+    data: bytes
 
-    name: str
-    program: int
-    notes: tuple[Note, ...]
-    controls: tuple[Control, ...] = ()
+
+class Text(NamedTuple):
+    time: int
+    text: str
+
+
+class Bank(NamedTuple):
+    """The values of controllers 0 and 32, where they were given."""
+
+    coarse: int | None = None
+    fine: int | None = None
 
 
 class Key(NamedTuple):
@@ -63,20 +82,129 @@ class Key(NamedTuple):
         return self if abs(self.sharps) <= 7 else Key((self.sharps + 6) % 12 - 6, self.minor)
 
 
-class Score(NamedTuple):
-    """A finite piece.
+class _Extended:
+    """A named tuple with later fields, whose defaults are the class's attributes."""
 
-    `length` is where whatever follows begins: it includes closing rests, and a held note may ring
-    past it.
+    __slots__ = ()
+
+    def __new__(cls, *first: Any, **named: Any) -> Self:
+        if not named:
+            return super().__new__(cls, *first)
+        later = {name: named.pop(name) for name in named.keys() & cls.__annotations__.keys()}
+        new = super().__new__(cls, *first, **named)
+        vars(new).update(item for item in later.items() if item[1] != getattr(cls, item[0]))
+        return new
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed; use `_replace`")
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**(self._asdict() | vars(self) | changes))  # type: ignore[attr-defined]
+
+
+class _Note(NamedTuple):
+    start: int
+    duration: int
+    pitch: int
+    velocity: int = VELOCITY
+    style: Style | None = None
+
+
+class Note(_Extended, _Note):
+    """One sound: `duration` is how long it is heard, and is at least one tick."""
+
+    written: Written = UNWRITTEN
+
+    def __new__(
+        cls,
+        start: int,
+        duration: int,
+        pitch: int,
+        velocity: int = VELOCITY,
+        style: Style | None = None,
+        written: Written = UNWRITTEN,
+    ) -> Self:
+        note = tuple.__new__(cls, (start, duration, pitch, velocity, style))
+        if written is not UNWRITTEN:
+            note.__dict__["written"] = written
+        return note
+
+    def at(self, start: int, duration: int) -> "Note":
+        """Return the same note at another time."""
+        return Note(start, duration, self.pitch, self.velocity, self.style, self.written)
+
+    @property
+    def spelling(self) -> int | None:
+        """The written spelling, unless the pitch has been moved away from it."""
+        fifths = self.written.spelling
+        return fifths if fifths is not None and (7 * fifths - self.pitch) % 12 == 0 else None
+
+
+class _Voice(NamedTuple):
+    name: str
+    program: int
+    notes: tuple[Note, ...]
+    controls: tuple[Control, ...] = ()
+
+
+class Voice(_Extended, _Voice):
+    """One line of music. Notes, controls and events are in order of time; notes may overlap.
+
+    Voices with the same name and program belong to one performer, and are printed as one part.
     """
 
+    explicit: bool = False  # whether the program was named, even if it is the piano
+    bank: Bank | None = None
+    kit: int | None = None  # the program of a percussion voice
+    channel: int | None = None  # from 0: the one that it had in its file, or its route's
+    routed: bool = False  # whether it must have that channel, and others must keep off
+    port: str | None = None  # its route's output
+    staff: int | None = None  # from 0 at the top of its part, if that was written
+    events: tuple[Event, ...] = ()
+
+    @property
+    def asks_for_program(self) -> bool:
+        """Whether a program was asked for, rather than left to the synth."""
+        if self.program == PERCUSSION:
+            return self.kit is not None
+        return self.explicit or self.program != 0
+
+
+class _Score(NamedTuple):
     voices: tuple[Voice, ...] = ()
     length: int = 0
     resolution: int = 1
     tempo: Fraction = Fraction(120)  # quarter notes a minute
-    metre: tuple[int, int] = (4, 4)
+    metre: Metre = (4, 4)
     key: Key = Key()
     title: str = ""
+
+
+class Score(_Extended, _Score):
+    """A finite piece.
+
+    `length` is where whatever follows begins: it includes closing rests, and a held note may ring
+    past it. `tempo`, `metre` and `key` are those in which the music opens. Their changes are pairs
+    of a tick and a value, in order; one at tick 0 is for silence before the opening.
+    """
+
+    tempos: tuple[tuple[int, Fraction], ...] = ()
+    metres: tuple[tuple[int, Metre], ...] = ()  # each begins a bar
+    keys: tuple[tuple[int, Key], ...] = ()
+    pickup: int = 0  # ticks before the first full bar
+    markers: tuple[Text, ...] = ()
+    numerals: tuple[Text, ...] = ()  # of the harmony, printed under the bass
+    events: tuple[Event, ...] = ()  # those that belong to no voice
+    # These two stand for the whole Score, so any change but of the title drops them.
+    tracks: tuple[tuple[Event, ...], ...] = ()  # of the MIDI file that it was read from
+    unfolded: "Score | None" = None  # what `arrange.steady` made it from
+
+    def _replace(self, **changes: Any) -> Self:
+        if changes.keys() - {"title"}:
+            changes = {"tracks": (), "unfolded": None} | changes
+        elif self.unfolded is not None:
+            changes["unfolded"] = self.unfolded._replace(**changes)
+        return super()._replace(**changes)
 
     @property
     def quarters(self) -> Fraction:
@@ -84,15 +212,29 @@ class Score(NamedTuple):
 
     @property
     def bar(self) -> Fraction:
-        """The length of a bar in quarter notes."""
+        """The length of a bar of `metre`, in quarter notes."""
         return Fraction(4 * self.metre[0], self.metre[1])
 
     @property
     def tick_seconds(self) -> Fraction:
+        """The length of a tick at `tempo`. Where that changes, ask `tempo_map`."""
         return Fraction(60, self.resolution) / self.tempo
+
+    def tempo_map(self) -> TempoMap:
+        return TempoMap({0: self.tempo} | dict(self.tempos), self.resolution)
+
+    def metre_map(self) -> dict[int, Metre]:
+        """Return the metres by the tick at which each begins, from 0."""
+        return {0: self.metre} | dict(self.metres)
+
+    def key_map(self) -> dict[int, Key]:
+        """Return the keys by the tick at which each begins, from 0."""
+        return {0: self.key} | dict(self.keys)
 
     @property
     def seconds(self) -> Fraction:
+        if self.tempos:
+            return self.tempo_map().seconds(self.length)
         return self.length * self.tick_seconds
 
     @property
@@ -118,3 +260,14 @@ class Stream(NamedTuple):
 
 
 Music = Score | Stream
+
+
+def alike(one: Music | None, other: Music | None) -> bool:
+    """Compare as `==` does, and the later fields of Scores and their voices too."""
+    if one is other:
+        return True
+    if not isinstance(one, Score) or not isinstance(other, Score):
+        return one == other
+    return one == other and all(
+        vars(a) == vars(b) for a, b in zip((one, *one.voices), (other, *other.voices), strict=True)
+    )

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ...synth.arrange import collect
+from ...synth.arrange import gather
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path
 from ...synth.limits import check_notes
@@ -139,7 +139,7 @@ class Bud(Language[State]):
     def _write(self, arguments: list[Argument], source: Source, mode: Mode) -> None:
         from .export import write
 
-        score = collect(self._music(arguments[-1]))
+        score = gather(self._music(arguments[-1]))
         if len(arguments) > 1:
             # A closing `/` would be lost if the path were made before it has its ending.
             stem = str(user_path(f"{arguments[0].value}_"))[:-1]

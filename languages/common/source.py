@@ -2,12 +2,14 @@
 
 import codecs
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError, quote
-from ...synth.limits import check_bytes
+from ...synth.limits import MAX_BYTES, check_bytes
 
+_OFFSET_BITS = MAX_BYTES.bit_length()
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -92,6 +94,18 @@ class Source:
         rest.margin = start.lead
         return rest
 
+    @property
+    def number(self) -> int:
+        """The same for every source of this text, for as long as the process lives."""
+        return hash(self.text) & 0xFFFFFFFFFF
+
+    @staticmethod
+    def at(place: int, sources: Mapping[int, "Source"]) -> "Span | None":
+        """Return the span of a `Span.place`, given the sources by their numbers."""
+        rest, end = divmod(place, 1 << _OFFSET_BITS)
+        number, start = divmod(rest, 1 << _OFFSET_BITS)
+        return Span(sources[number], start, end) if number in sources else None
+
     def whole(self) -> "Span":
         return Span(self, 0, self.end().end)
 
@@ -125,6 +139,11 @@ class Span(NamedTuple):
     @property
     def column(self) -> int:
         return len(self.lead) + 1
+
+    @property
+    def place(self) -> int:
+        """The span as one integer, which a note can carry: see `Source.at`."""
+        return (self.source.number << _OFFSET_BITS | self.start) << _OFFSET_BITS | self.end
 
     def to(self, last: "Span") -> "Span":
         """Return the span from the start of this one to the end of `last`."""

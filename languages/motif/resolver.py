@@ -4,7 +4,7 @@ import re
 from collections import ChainMap
 from typing import NamedTuple
 
-from ...synth.arrange import collect
+from ...synth.arrange import gather
 from ...synth.errors import quote, suggest
 from ...synth.midi.general_midi import find_program
 from ..common.errors import SourceError, located
@@ -80,7 +80,7 @@ class Resolver:
                 if root[1:] in ("", "#", "b") and suffix in scope.templates:
                     return _in_major(scope.templates[suffix], root[0].lower(), root[1:])
         if (music := self._host.phrase(text)) is not None:
-            return figure.borrowed(collect(music))
+            return figure.borrowed(gather(music))
         known = [*scope.variables, *self._host.phrase_names()]
         hint = suggest(text, known) or _advice(text)
         raise SourceError(f"no phrase or chord is called {quote(text)}", name.span, hint)

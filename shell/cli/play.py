@@ -5,7 +5,7 @@ from contextlib import closing
 from functools import partial
 
 from ...languages.api import Mode
-from ...synth.arrange import collect
+from ...synth.arrange import gather
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path
 from ...synth.formats import writer_for
@@ -30,7 +30,7 @@ def run(options: Namespace, console: Console) -> int:
     shell = make_shell(options, console)
     program = open_program(options.file, shell.host, options.lang)
     if program.kind == MIDI:
-        score = collect(program_music(shell, program))
+        score = gather(program_music(shell, program))
         voices, notes = plural(len(score.voices), "voice"), plural(score.note_count, "note")
         console.print(f"{voices}, {notes}, {clock_time(score.seconds)}")
     else:
@@ -52,7 +52,7 @@ def play(options: Namespace, console: Console) -> int:
     with closing(shell.band):
         if program.kind == MIDI or options.seconds:
             music = program_music(shell, program, options.seconds)
-            shell.host.play(collect(music, options.seconds))
+            shell.host.play(gather(music, options.seconds))
         else:
             _evaluate(shell, program, Mode.PLAY)
         if shell.band.loops:

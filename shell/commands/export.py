@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ...languages.registry import LANGUAGES
-from ...synth.arrange import collect
+from ...synth.arrange import gather
 from ...synth.errors import TuttiError, quote
 from ...synth.files import user_path, write_files
 from ...synth.formats import writer_for
@@ -40,7 +40,7 @@ def _as(call: Call) -> None:
         raise call.misuse(f"no language is called {quote(language)}")
     name = call.rest.code.strip()
     name = name if name.isidentifier() and call.shell.workspace.origin(name) else "phrase"
-    score = collect(call.music())
+    score = gather(call.music())
     call.shell.host.print(call.shell.workspace.language(language).express(score, name))
 
 

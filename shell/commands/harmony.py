@@ -4,7 +4,7 @@ import re
 from typing import TYPE_CHECKING, cast
 
 from ...languages.common.source import Source
-from ...synth.arrange import collect
+from ...synth.arrange import gather
 from ...synth.errors import TuttiError
 from ...synth.score import Score
 from ..engine.definitions import IT, Kept
@@ -40,7 +40,7 @@ def _score(shell: Shell, x: Source) -> tuple[Score, str]:
     """Return the music of a command's X, and what to call it."""
     if file := named_file(shell, x):
         return written_score(shell, open_program(file, shell.host)), file
-    return collect(music_of(shell, x)), " ".join(x.text.split()) or IT
+    return gather(music_of(shell, x)), " ".join(x.text.split()) or IT
 
 
 @command(":rules", "list the Satie statements", Effect.NONE, *_DUET, ":rules")

@@ -7,7 +7,7 @@ from pathlib import Path
 from ...languages.api import Mode
 from ...languages.common.errors import Quit
 from ...languages.common.source import Source
-from ...synth.arrange import chain, collect
+from ...synth.arrange import chain, gather
 from ...synth.errors import TuttiError, quote, suggest
 from ...synth.files import user_path, write_files
 from ...synth.formats import Options, writer_for
@@ -86,7 +86,7 @@ def program_music(shell: Shell, program: Program, seconds: Fraction | None = Non
 def written_score(shell: Shell, program: Program) -> Score:
     """Return a file's music with its bars as written, which a change of tempo would stretch."""
     if program.kind != MIDI:
-        return collect(program_music(shell, program))
+        return gather(program_music(shell, program))
     from ...synth.formats.midi.reader import read_midi
 
     return read_midi(program.data, program.name, follow_tempo=False)
@@ -130,7 +130,7 @@ def write_music(
 ) -> Score:
     """Write music in the format of the path's ending, and return what was written."""
     writer = writer_for(path)
-    score = collect(music, seconds)
+    score = gather(music, seconds)
     options = Options(shell.soundfont, lambda done: shell.console.progress(f"{path}: {done:.0%}"))
     try:
         write_files({path: writer(score, options)}, replace=replace)

@@ -6,6 +6,7 @@ from math import ceil
 
 import numpy as np
 
+from ..arrange import steady
 from ..audio import RATE, SPAN
 from ..audio.patches import Library
 from ..audio.soundfont import DRUM_BANK, read_font
@@ -28,6 +29,7 @@ _BLOCK = 40  # spans; enough for numpy's cost per call not to count
 
 def encode(score: Score, options: Options) -> Iterator[bytes]:
     """Refuse what cannot be written, then return the file piece by piece as it is played."""
+    score = steady(score)
     end = round(score.end * score.tick_seconds * RATE)
     if end > _MAX_SECONDS * RATE:
         raise LimitError(

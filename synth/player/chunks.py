@@ -12,6 +12,7 @@ from itertools import islice
 from math import ceil
 from typing import NamedTuple
 
+from ..arrange import steady
 from ..errors import TuttiError
 from ..score import Control, Music, Note, Score, Voice
 from .client.limits import Pace, check_score, check_seconds, event_count
@@ -93,6 +94,7 @@ class _Binder:
         self._passed: dict[tuple[Part, int], int] = {}  # the controllers as they stand at `start`
 
     def bind(self, score: Score, period: Fraction | None = None) -> Iterator[Page]:
+        score = steady(score)
         check_score(score)
         heading = self._heading = self._heading or score._replace(voices=())
         tick = heading.tempo / score.tempo / score.resolution
@@ -146,6 +148,7 @@ def loop_pages(music: Music, start: Fraction) -> Iterator[Page]:
     """Yield the music over and over, or until its pages can come round by themselves."""
     binder = _Binder(start)
     if isinstance(music, Score):
+        music = steady(music)
         binder.origin = start - start % music.quarters
         if goes_whole(music):
             if binder.origin < start:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
-from ..arrange import chain, collect
+from ..arrange import chain, gather
 from ..limits import MAX_STREAM_SECONDS, check_notes
 from ..score import Music, Score, Stream
 from .api import Progress, Status
@@ -40,7 +40,7 @@ class OfflinePlayer(Planner):
     def score(self) -> Score:
         """End the script, and return all that was played."""
         if self._only_phrases is not None:
-            return collect(chain(self._only_phrases), self._seconds)
+            return gather(chain(self._only_phrases), self._seconds)
         if self._plan.grid:
             self._run_to(self._seconds or self._end_of_loops())
             self._stop(None, cut=False)
@@ -78,7 +78,7 @@ class OfflinePlayer(Planner):
         if plan.grid is None or plan.pulse.time(plan.grid.origin) < self._time:
             return self._time
         ends = (
-            loop.origin + collect(self._reels[loop.takes[-1].reel].music).quarters
+            loop.origin + gather(self._reels[loop.takes[-1].reel].music).quarters
             for loop in plan.loops.values()
         )
         return plan.pulse.time(max(ends))
@@ -87,7 +87,7 @@ class OfflinePlayer(Planner):
         self._perform(self._time, cues_too=True)
         for reel in self._reels.values():
             if reel.loop is None:
-                collect(reel.music)
+                gather(reel.music)
 
     def _run_to(self, time: Fraction) -> None:
         if time <= self._time:

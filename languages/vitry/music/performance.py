@@ -6,7 +6,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ....synth import score as synth
-from ....synth.arrange import collect, sequence, without_idle_voices
+from ....synth.arrange import gather, sequence, without_idle_voices
 from ....synth.errors import TuttiError
 from ....synth.limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS
 from ....synth.score import Score, Stream
@@ -145,4 +145,4 @@ class Performance:
                     raise too_long(f"{MAX_STREAM_SECONDS} seconds or {MAX_STREAM_NOTES:,} events")
                 yield score
 
-        return collect(Stream(draw))
+        return gather(Stream(draw))

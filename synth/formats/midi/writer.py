@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from math import ceil
 
+from ...arrange import steady
 from ...errors import TuttiError
 from ...midi.channels import NOTE_OFF, NOTE_ON, Message
 from ...midi.render import timed_messages
@@ -88,6 +89,7 @@ def _conductor(score: Score, microseconds: int) -> _Track:
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
+    score = steady(score)
     division, microseconds, scale = _clock(score)
     if score.end * scale > _MAX_TICKS:
         raise TuttiError("this music is over the limit of length for a MIDI file")

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tutti.synth.arrange import collect, sequence
+from tutti.synth.arrange import collect, sequence, steady
 from tutti.synth.errors import TuttiError
 from tutti.synth.player.offline import OfflinePlayer
 from tutti.synth.score import Control, Key, Note, Score, Stream, Style, Voice
@@ -230,7 +230,7 @@ def test_phrases_follow_one_another_as_a_sequence_does(pieces, waits):
     for piece in pieces:
         player.play(piece, replace=False)
     player.wait(Fraction(waits, 100))
-    score, expected = player.score(), sequence(pieces)
+    score, expected = player.score(), steady(sequence(pieces))
     assert (timed(score), score.seconds) == (timed(expected), expected.seconds)
 
 
