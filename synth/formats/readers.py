@@ -45,7 +45,7 @@ _HEAD = 4096  # bytes
 _ROOT = r"\s*+(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(!DOCTYPE\s+)?"
 _EXPORT = "export it as MusicXML or MIDI"
 _FOREIGN = (
-    _Foreign("a MuseScore file", ".mscz .mscx", rf"PK\3\4.*\.mscx|{_ROOT}museScore", _EXPORT),
+    _Foreign("a MuseScore file", ".mscz .mscx", rf"PK\x03\x04.*\.mscx|{_ROOT}museScore", _EXPORT),
     _Foreign("a Sibelius file", ".sib", r"\x0fSIBELIUS", _EXPORT),
     _Foreign("a Finale file", ".mus .musx", "ENIGMA BINARY FILE", _EXPORT),
     _Foreign("a Dorico file", ".dorico", None, _EXPORT),
@@ -80,7 +80,7 @@ _FOREIGN = (
     _Foreign(
         "audio",
         ".wav .mp3 .flac .ogg .oga .opus .aif .aiff .m4a .aac .wma",
-        r"RIFF....WAVE|FORM....AIF[FC]|(fLaC|OggS)\0|ID3[\2-\4]|\0...ftyp|\xff[\xf2\xf3\xfa\xfb]",
+        r"RIFF....WAVE|FORM....AIF[FC]|(fLaC|OggS)\0|ID3[\x02-\x04]|\0...ftyp|\xff[\xf2\xf3\xfa\xfb]",
         "it needs the notes: a MIDI, MusicXML or ABC file",
     ),
     _Foreign("a SoundFont", ".sf2 .sf3", "RIFF....sfbk", "it holds sounds, and no music"),
