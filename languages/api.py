@@ -68,6 +68,10 @@ class Language(ABC, Generic[State]):
         self.parse(source)
         return Names()
 
+    def uses(self, name: str) -> frozenset[str]:
+        """Return the names whose music a definition took, and keeps if they are defined anew."""
+        return frozenset()
+
     def explain(self, word: str) -> str | None:
         """Return help on a keyword or a built-in name, with an example."""
         return None

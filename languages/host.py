@@ -21,6 +21,10 @@ class Host(Protocol):
     def random(self) -> Random:
         """The generator of the entry under way. Work for later seeds its own from this one."""
 
+    @property
+    def version(self) -> int:
+        """The format version whose rules the entry is read by. Ask only where it matters."""
+
     def play(self, music: Music) -> None:
         """Give music that is the program's result: it is heard, or rendered."""
 
@@ -55,6 +59,9 @@ class Host(Protocol):
 
     def phrase(self, name: str) -> Music | None:
         """Return the latest phrase of this name in any language, or `it`."""
+
+    def has_phrase(self, name: str) -> bool:
+        """Tell whether `phrase` may know this name, quickly and without evaluating anything."""
 
     def phrase_names(self) -> Iterable[str]:
         """List the names that `phrase` may know, without evaluating anything."""

@@ -152,5 +152,10 @@ class ShellHost:
     def phrase(self, name: str) -> Music | None:
         return self.workspace.phrase(name) if self.shares_phrases else None
 
+    version = 2
+
+    def has_phrase(self, name: str) -> bool:
+        return name in self.phrase_names()
+
     def phrase_names(self) -> Iterable[str]:
         return self.workspace.names() if self.shares_phrases else ()
