@@ -1,0 +1,84 @@
+"""Name a key, or find the key of some music."""
+
+import re
+from collections import Counter
+from math import log, sqrt
+
+from ....synth.errors import TuttiError, quote
+from ....synth.pitch import key_of, pitch_class, spell_from, spelling_of, tonic
+from ....synth.score import PERCUSSION, Key, Note, Score
+
+# In a hundred, by semitones above the tonic, for the major and then the minor.
+_SOUNDING = (
+    (21, 0.1, 17, 0.1, 19, 11, 0.6, 18, 0.15, 7, 0.4, 6),
+    (21, 0.3, 16, 17, 0.4, 13, 0.2, 18, 3.5, 1.5, 5, 4),
+)
+_FIRST = (
+    (42, 0.1, 1, 0.1, 18, 1, 0.1, 36, 0.1, 1, 0.1, 0.5),
+    (46, 0.1, 1, 10, 0.1, 2, 0.1, 38, 0.5, 0.1, 1, 0.5),
+)
+_LAST = (
+    (80, 0.1, 2, 0.1, 8, 0.3, 0.1, 8, 0.1, 0.5, 0.1, 0.7),
+    (82, 0.1, 3, 3, 0.3, 0.5, 0.1, 9, 0.1, 0.1, 0.5, 0.7),
+)
+_STATED_MINOR, _STATED_MAJOR = 12.0, 5.0  # any signature reads as major, unless it names its mode
+_SAME_SIGNATURE = 2.5
+_UNSTATED = 0.5  # C major is also what music with no key says
+
+
+def parse_key(text: str) -> Key:
+    """Read `G major`, `f# minor`, `Bb` or `Dm`. With no mode, a small letter is minor."""
+    pattern = r"([A-Ga-g])[ -]?(#|♯|b|♭|(?i:sharp|flat))?\s*(m|(?i:maj|major|min|minor))?"
+    match = re.fullmatch(pattern, text.strip())
+    if match is None:
+        raise TuttiError(f"{quote(text)} is not a key", "write it as `G major` or `F# minor`")
+    letter, sign, mode = match.groups("")
+    sharps = 0 if not sign else 1 if sign.lower() in ("#", "♯", "sharp") else -1
+    minor = not mode.lower().startswith("maj") if mode else letter.islower()
+    return key_of(spelling_of(letter, sharps), minor).written
+
+
+def find_key(score: Score) -> Key:
+    """Return the music's own key if its notes fit it, or else the likeliest for them."""
+    notes = [note for voice in score.voices if voice.program != PERCUSSION for note in voice.notes]
+    if not notes:
+        return score.key
+    lengths: Counter[int] = Counter()
+    for note in notes:
+        lengths[note.pitch % 12] += min(note.duration, 2 * score.resolution)
+    # Notes are not independent witnesses, so a long piece counts for less than its length.
+    evidence = min(len(notes), 3 * sqrt(len(notes))) / lengths.total()
+    first, last = _lowest(notes, min(n.start for n in notes)), _final(notes)
+
+    def likelihood(key: Key) -> float:
+        home, mode = pitch_class(tonic(key)), key.minor
+        fit = sum(ticks * log(_SOUNDING[mode][(p - home) % 12]) for p, ticks in lengths.items())
+        ends = log(_FIRST[mode][(first - home) % 12] * _LAST[mode][(last - home) % 12])
+        return evidence * fit + ends + _belief(key, score.key)
+
+    spellings = _tonics(notes, score.key)
+    return max(
+        (key_of(s, minor) for minor in (False, True) for s in spellings[minor]), key=likelihood
+    )
+
+
+def _belief(key: Key, stated: Key) -> float:
+    if key == stated:
+        return _STATED_MINOR if key.minor else _STATED_MAJOR if key.sharps else _UNSTATED
+    return _SAME_SIGNATURE if key.sharps == stated.sharps != 0 else 0.0
+
+
+def _lowest(notes: list[Note], tick: int) -> int:
+    return min(note.pitch for note in notes if note.start <= tick < note.start + note.duration)
+
+
+def _final(notes: list[Note]) -> int:
+    return _lowest(notes, max(note.start for note in notes))
+
+
+def _tonics(notes: list[Note], stated: Key) -> list[list[int]]:
+    """Spell the twelve tonics of each mode, on the side of sharps or flats that the music is on."""
+    written = [spelling for note in notes if (spelling := note.spelling) is not None]
+    centre = stated.sharps or (round(sum(written) / len(written)) - 2 if written else 0)
+    lowest = max(-7, min(-4, centre - 5))
+    return [[spell_from(p, lowest + 3 * minor) for p in range(12)] for minor in (False, True)]

@@ -1,0 +1,110 @@
+"""Find where the phrases of a tune end."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import groupby, pairwise
+from math import log2
+
+from ....synth.metre import Bars
+from ....synth.score import PERCUSSION, Metre, Note, Score
+
+_LONGEST = 48  # beats; a longer stretch is divided, even between fermatas
+_SHORTEST = 3
+_SOUGHT = 26
+
+
+def beat_of(metre: Metre) -> Fraction:
+    """Return the length of a beat in quarter notes. It is dotted in 6/8, 9/8 and 12/8."""
+    count, unit = metre
+    compound = count % 3 == 0 and (unit >= 8 if count > 3 else unit >= 16)
+    return Fraction(12 if compound else 4, unit)
+
+
+def tune_of(score: Score) -> list[Note]:
+    """Return the highest notes of the first voice that has pitches."""
+    for voice in score.voices:
+        notes = [note for note in voice.notes if not note.written.grace]
+        if notes and voice.program != PERCUSSION:
+            chords = groupby(notes, key=lambda note: note.start)
+            return [max(chord, key=lambda note: note.pitch) for _, chord in chords]
+    return []
+
+
+def phrase_ends(score: Score) -> list[int]:
+    """Return the ticks at which the last note of each phrase of the top voice starts.
+
+    Phrases end at fermatas. Failing those, they end at rests, long notes and the ends of groups
+    of bars.
+    """
+    tune = tune_of(score)
+    if not tune:
+        return []
+    held = {note.start for voice in score.voices for note in voice.notes if note.written.fermata}
+    starts = [note.start for note in tune]
+    marked = sorted({max(0, bisect_right(starts, tick) - 1) for tick in held} | {len(tune) - 1})
+    beat = float(beat_of(score.metre) * score.resolution)
+    ends: list[int] = []
+    for before, last in pairwise([-1, *marked]):
+        stretch = tune[before + 1 : last + 1]
+        if len(marked) == 1 or stretch[-1].start - stretch[0].start > _LONGEST * beat:
+            ends += _divide(stretch, Bars(score), beat)
+        ends.append(stretch[-1].start)
+    return ends
+
+
+def _divide(tune: Sequence[Note], bars: Bars, beat: float) -> list[int]:
+    """Return the inner ends that give the likeliest phrases, for their lengths and last notes."""
+    gaps = [after.start - note.start for note, after in pairwise(tune)]
+    if not gaps:
+        return []
+    usual = sorted(gaps)[len(gaps) // 2]
+    pulse = max(beat, usual)
+    opening = bars.at(tune[0].start)
+    bar = float(opening.end - opening.start)
+    begins = [note.start for note in tune] + [tune[-1].start + tune[-1].duration]
+    best = {0: (0.0, 0)}  # by the note that begins a phrase: the merit so far, and the one before
+    for after in range(1, len(tune) + 1):
+        final = after == len(tune)
+        closing = 0.0 if final else _closing(tune, after - 1, usual, bars, beat)
+        options = []
+        for first in range(after - 1, -1, -1):
+            length = begins[after] - begins[first]
+            if options and length > _SOUGHT * pulse:
+                break
+            merit = _shape(length / pulse, length / bar, after - first, final)
+            options.append((best[first][0] + closing + merit, first))
+        best[after] = max(options)
+    ends, after = [], best[len(tune)][1]
+    while after:
+        ends.append(tune[after - 1].start)
+        after = best[after][1]
+    return ends[::-1]
+
+
+def _closing(tune: Sequence[Note], index: int, usual: int, bars: Bars, beat: float) -> float:
+    """Weigh the signs that a note is the last of a phrase."""
+    before, note, after = tune[max(0, index - 1)], tune[index], tune[index + 1]
+    gap = after.start - note.start
+    bar = bars.at(note.start)
+    place, beats = float(note.start - bar.start) / beat, float(bar.end - bar.start) / beat
+    strong = place == 0 or (beats >= 4 and place == beats / 2)
+    rest = gap - note.duration >= max(gap / 4, beat / 4) and gap > usual
+    approach = note.pitch - before.pitch
+    return (
+        -3.5
+        + 3.5 * rest
+        + 1.5 * min(2, log2(gap / usual))
+        + (1.0 if strong else -0.5 if place % 1 == 0 else -5.0)
+        + (1.0 if -2 <= approach < 0 else 0.5 if approach == 1 else 0.0)
+        - 2.0 * (note.start - before.start > gap)
+        - 1.5 * (after.start - bar.start) % beat / beat * (gap < 2 * beat)
+    )
+
+
+def _shape(pulses: float, bars: float, notes: int, final: bool) -> float:
+    """Weigh a phrase's length: about eight pulses, and best of all two or four whole bars."""
+    if pulses <= _SHORTEST or notes < 3:
+        return -12.0
+    whole = 1.5 if final or bars in (2, 4, 8) else 0.5 if bars % 1 == 0 else 0.0
+    return whole - 2.0 * log2(pulses / 9) ** 2
