@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 from .errors import TuttiError, quote
 from .limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError, check_bits, check_notes
+from .metre import Bars
 from .midi.general_midi import program_title
 from .score import PERCUSSION, Control, Event, Music, Note, Score, Stream, Text, Voice
 
@@ -119,6 +120,7 @@ def sequence(scores: Sequence[Score]) -> Score:
         voices=voices,
         length=offset,
         resolution=resolution,
+        open_ended=scores[-1].open_ended,
         pickup=first.pickup * resolution // first.resolution,
         **{n: changes_from(getattr(first, _CHANGES[n]), changes[n]) for n in _CHANGES},
         **{name: _in_order(marks[name]) for name in _MARKS},
@@ -162,6 +164,36 @@ def cut(score: Score, seconds: Fraction) -> Score:
     )
     scale, end = ticks.denominator, ticks.numerator
     return retimed(score, lambda tick: min(tick * scale, end), score.resolution * scale)
+
+
+def looped(music: Music) -> Music:
+    """Return music as it loops: a clip that ends with its last note is filled up to whole bars."""
+    if not isinstance(music, Score) or not music.open_ended:
+        return music
+    if music.unfolded:
+        return steady(cast(Score, looped(music.unfolded)), music.tempo)
+    # The upbeat of the next pass takes the end of the last bar.
+    bar = Bars(music).at(music.length + music.pickup)
+    end = (bar.start if bar.start == music.length + music.pickup else bar.end) - music.pickup
+    finer = rescaled(music, music.resolution * end.denominator)
+    return finer._replace(length=end.numerator, open_ended=False)
+
+
+def whole_voices(score: Score) -> Score:
+    """Join the voices that one track and channel of a MIDI file gives, by changing program."""
+    groups: dict[Hashable, list[Voice]] = {}
+    for index, voice in enumerate(score.voices):
+        who = index if voice.track is None else (voice.track, voice.channel, voice.port)
+        programs = [(other.program, other.bank, other.kit) for other in groups.get(who, ())]
+        is_another = (voice.program, voice.bank, voice.kit) in programs  # from another file
+        groups.setdefault(index if is_another else who, []).append(voice)
+    if len(groups) == len(score.voices):
+        return score
+    voices = (
+        group[0]._replace(notes=_in_order(note for voice in group for note in voice.notes))
+        for group in groups.values()
+    )
+    return score._replace(voices=tuple(voices))
 
 
 def collect(music: Music, seconds: Fraction | float | None = None) -> Score:

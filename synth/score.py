@@ -159,6 +159,7 @@ class Voice(_Extended, _Voice):
     channel: int | None = None  # from 0: the one that it had in its file, or its route's
     routed: bool = False  # whether it must have that channel, and others must keep off
     port: str | None = None  # its route's output
+    track: int | None = None  # of its MIDI file, where a change of program starts another voice
     staff: int | None = None  # from 0 at the top of its part, if that was written
     events: tuple[Event, ...] = ()
 
@@ -192,6 +193,7 @@ class Score(_Extended, _Score):
     metres: tuple[tuple[int, Metre], ...] = ()  # each begins a bar
     keys: tuple[tuple[int, Key], ...] = ()
     pickup: int = 0  # ticks before the first full bar
+    open_ended: bool = False  # whether `length` is only its last note's end: see `arrange.looped`
     markers: tuple[Text, ...] = ()
     numerals: tuple[Text, ...] = ()  # of the harmony, printed under the bass
     events: tuple[Event, ...] = ()  # those that belong to no voice

@@ -5,7 +5,7 @@ from heapq import heappop, heappush
 from typing import TypeVar
 
 from ...synth.errors import TuttiError, quote
-from ...synth.midi.channels import BEND_CENTRE
+from ...synth.midi.constants import BEND_CENTRE
 from ...synth.score import BEND, PERCUSSION, Score
 
 Sound = TypeVar("Sound")

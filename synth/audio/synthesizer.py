@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from ..midi.channels import (
+from ..midi.constants import (
     BEND_CENTRE,
     CONTROL_CHANGE,
     NOTE_OFF,

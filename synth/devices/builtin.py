@@ -16,7 +16,7 @@ from ..audio.device import Device
 from ..audio.reserve import Reserve
 from ..audio.soundfont import SoundFont, default_font, read_font
 from ..errors import TuttiError
-from ..midi.channels import NOTE_ON, Message
+from ..midi.constants import NOTE_ON, Message
 from .output import hushed
 
 if TYPE_CHECKING:

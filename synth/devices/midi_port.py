@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import TuttiError, quote, suggest
-from ..midi.channels import Message
+from ..midi.constants import Message
 from .jack import admitted, jack_server
 
 CLIENT = "tutti"

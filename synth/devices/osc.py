@@ -9,7 +9,7 @@ from pythonosc.osc_bundle_builder import OscBundleBuilder
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from ..errors import TuttiError, quote
-from ..midi.channels import (
+from ..midi.constants import (
     BEND_CENTRE,
     BEND_STEPS,
     CONTROL_CHANGE,

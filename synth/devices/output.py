@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
-from ..midi.channels import Message
+from ..midi.constants import Message
 
 
 class TimedNote(tuple[int, ...]):

@@ -14,7 +14,8 @@ from ..audio.synthesizer import Synthesizer
 from ..audio.tones import ring
 from ..audio.waves import FULL_SCALE, Signal
 from ..limits import LimitError
-from ..midi.channels import Message, programs_at_once
+from ..midi.constants import Message
+from ..midi.parts import programs_at_once
 from ..midi.render import timed_messages
 from ..score import PERCUSSION, Score
 from . import Options

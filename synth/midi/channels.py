@@ -1,137 +1,106 @@
-"""Give notes their MIDI channels, one note at a time, for the player and the MIDI writer alike."""
+"""Give notes their MIDI channels, one note at a time, for the player and the writers alike."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable
 
-from ..errors import TuttiError
-from ..score import BEND, PERCUSSION, Note, Score
-
-NOTE_OFF, NOTE_ON, CONTROL_CHANGE, PROGRAM_CHANGE, PITCH_BEND = 0x80, 0x90, 0xB0, 0xC0, 0xE0
-PERCUSSION_CHANNEL = 9
-MELODIC_CHANNELS = 15
-PAN, SUSTAIN, ALL_NOTES_OFF = 10, 64, 123
-BEND_CENTRE = 8192
-BEND_STEPS = 4096  # to a semitone, at General MIDI's range of two
-# Unisons that overlap without end would owe enough note-offs to flood a port. Beyond this many,
-# those go just before the next strike, where they cut nothing that is heard.
-_MOST_OWED = 64
-# What a controller goes back to when its channel changes hands. The others go back to 0.
-_RESTING = {7: 100, PAN: 64, 11: 127, 91: 40, 100: 127, 101: 127, BEND: BEND_CENTRE}
-
-Message = tuple[int, ...]
-Settings = dict[int, int]  # controller number or BEND -> value
-
-
-def too_many_programs() -> TuttiError:
-    return TuttiError(
-        f"more than {MELODIC_CHANNELS} programs sound at once, and MIDI has only "
-        f"{MELODIC_CHANNELS} channels beside percussion",
-        "give some of the voices the same instrument",
-    )
-
-
-def programs_at_once(score: Score) -> int:
-    """Return how many channels to keep for the score's programs; refuse it if there are too few."""
-    voices = [voice for voice in score.voices if voice.program != PERCUSSION and voice.notes]
-    programs = {voice.program for voice in voices}
-    if len(programs) <= MELODIC_CHANNELS:
-        return len(programs)
-    notes = sorted((n.start, n.start + n.duration, v.program) for v in voices for n in v.notes)
-    ends: dict[int, int] = {}
-    most = 0
-    for start, end, program in notes:
-        ends = {other: until for other, until in ends.items() if until > start}
-        ends[program] = max(end, ends.get(program, 0))
-        most = max(most, len(ends))
-        if most > MELODIC_CHANNELS:
-            raise too_many_programs()
-    return most
+from ..score import BEND, PERCUSSION, Bank, Note
+from .channel import Channel
+from .constants import (
+    BANK,
+    BEND_CENTRE,
+    BEND_STEPS,
+    CHANNELS,
+    FINE_BANK,
+    KEY_PRESSURE,
+    META,
+    NOTE_OFF,
+    PAN,
+    PERCUSSION_CHANNEL,
+    SUSTAIN,
+    SYSEX,
+    Message,
+)
+from .controllers import (
+    ENTRIES,
+    RESTING_MASTERS,
+    Controllers,
+    Settings,
+    control_message,
+    control_of,
+    is_reset,
+    master_message,
+    master_of,
+)
+from .parts import Setup, too_many_programs
 
 
-class _Held:
-    """The notes of one pitch on one channel. MIDI cannot end one without the others."""
+class _Part:
+    __slots__ = ("bank", "controllers", "home", "route")
 
-    __slots__ = ("end", "sounding", "struck")
-
-    def __init__(self, end: float) -> None:
-        self.end = end
-        self.struck = 0
-        self.sounding = 0
-
-
-class _Channel:
-    def __init__(self, number: int) -> None:
-        self.number = number
-        self.program: int | None = None
-        self.owner: Hashable | None = None
-        self.settings: Settings = {}
-        self.held: dict[int, _Held] = {}
-        self.last_used = 0
-
-    def change(self, number: int, value: int) -> Message:
-        self.settings[number] = value
-        if number == BEND:
-            return (PITCH_BEND | self.number, value & 0x7F, value >> 7)
-        return (CONTROL_CHANGE | self.number, number, value)
-
-    def adopt(self, settings: Settings) -> Iterator[Message]:
-        """Yield the messages that bring the channel to exactly these settings."""
-        for number in [number for number in self.settings if number not in settings]:
-            yield self.change(number, _RESTING.get(number, 0))
-            del self.settings[number]
-        for number, value in settings.items():
-            if self.settings.get(number) != value:
-                yield self.change(number, value)
+    def __init__(self) -> None:
+        self.controllers = Controllers()
+        self.bank: Bank | None = None  # if its controls have chosen one
+        self.home: Channel | None = None
+        self.route: int | None = None
 
 
 class Channels:
     """The state of one MIDI output: turns the notes of named parts into messages.
 
-    A part keeps a channel of its own while any is free, and takes further ones for notes that
-    overlap in unison or differ in bend or pan. After that, parts share by program. `reserved` is
-    the number of programs that may sound at once; that many channels are never given to a program
-    that has one already.
+    A routed part has its channel whatever happens, and a part from a file has its own if that is
+    free. Any other keeps a channel to itself while one is free, and takes further ones for notes
+    that overlap in unison or differ in bend or pan. After that, parts share by program. `reserved`
+    is the number of programs that may sound at once; that many channels are never given to a
+    program that has one already.
     """
 
     def __init__(self, reserved: int = 1) -> None:
         self.reserved = reserved
-        self._all = [_Channel(number) for number in range(16)]
-        self._melodic = [c for c in self._all if c.number != PERCUSSION_CHANNEL]
-        self._homes: dict[Hashable, _Channel] = {}
-        self._controls: dict[Hashable, Settings] = {}
+        self._all = [Channel(number) for number in range(CHANNELS)]
+        self._parts: dict[Hashable, _Part] = {}
+        self._routes: set[int | None] = set()
+        self._wishes: set[int | None] = set()
+        self._open: list[Channel] = []  # to parts with no route, in the order that they are given
+        self._masters: set[int] = set()
         self._clock = 0
+        self._survey()
 
-    def note_on(self, part: Hashable, program: int, note: Note, end: float) -> list[Message]:
+    def expect(self, setups: Iterable[Setup]) -> None:
+        """Keep channels ahead for these, in place of those that were expected before.
+
+        Other parts keep off a route's channel, and take the channel of a file's part last.
+        """
+        claims = {(setup.channel, setup.routed) for setup in setups}
+        self._routes = {channel for channel, routed in claims if routed}
+        self._wishes = {channel for channel, _ in claims}
+        self._survey()
+
+    def note_on(self, key: Hashable, setup: Setup, note: Note, end: float) -> list[Message]:
         """Start a note that lasts until `end`. The last message is the note-on itself."""
-        settings = self._controls.get(part) or {}
+        part = self._parts.get(key) or self._parts.setdefault(key, _Part())
+        if part.bank:
+            setup = setup._replace(bank=part.bank)
+        settings = part.controllers.values
         if style := note.style:
             if style.bend:
                 bend = min(16383, max(0, BEND_CENTRE + round(style.bend * BEND_STEPS)))
                 settings = settings | {BEND: bend}
             if style.pan is not None:
                 settings = settings | {PAN: style.pan}
-        channel = self._homes.get(part)
+        channel = part.home
         if (
             channel
-            and channel.program == program
-            and channel.owner == part
-            and channel.settings == settings
+            and channel.owner is part
+            and channel.setup == setup
+            and channel.controllers.values == settings
             and note.pitch not in channel.held
         ):
             messages = []
         else:
-            channel = self._choose(part, program, settings, note.pitch, end)
-            messages = self._prepare(channel, part, program, settings)
-        held = channel.held.get(note.pitch)
-        if held is None:
-            held = channel.held[note.pitch] = _Held(end)
-        elif (owed := held.struck - held.sounding) >= _MOST_OWED:
-            messages += [(NOTE_OFF | channel.number, note.pitch, 0)] * owed
-            held.struck -= owed
-        held.struck += 1
-        held.sounding += 1
+            channel = self._choose(part, setup, settings, note.pitch, end)
+            messages = self._prepare(channel, part, setup, settings)
         self._clock += 1
         channel.last_used = self._clock
-        messages.append((NOTE_ON | channel.number, note.pitch, note.velocity))
+        channel.strike(note.pitch, note.velocity, end, messages)
         return messages
 
     def note_off(self, channel: int, pitch: int) -> list[Message]:
@@ -144,83 +113,195 @@ class Channels:
         del notes[pitch]
         return [(NOTE_OFF | channel, pitch, 0)] * held.struck
 
-    def control(self, part: Hashable, program: int, number: int, value: int) -> list[Message]:
+    def control(self, key: Hashable, setup: Setup, number: int, value: int) -> list[Message]:
         """Change a controller, or `BEND`, for all that a part plays."""
-        settings = self._controls.setdefault(part, {})
-        messages = []
-        if part not in self._homes and any(c.owner is None for c in self._melodic):
-            channel = self._choose(part, program, settings, -1, 0)
-            messages = self._prepare(channel, part, program, settings)
-        settings[number] = value
-        return messages + [c.change(number, value) for c in self._all if c.owner == part]
-
-    def leave(self, part: Hashable) -> list[Message]:
-        """Free the channels of a part that will start no more notes, and lift their pedals."""
-        self._homes.pop(part, None)
-        self._controls.pop(part, None)
-        owned = [channel for channel in self._all if channel.owner == part]
-        for channel in owned:
-            channel.owner = None
-        return [channel.change(SUSTAIN, 0) for channel in owned if channel.settings.get(SUSTAIN)]
-
-    def silence(self) -> list[Message]:
-        """End every note, and leave the channels at rest. Parts set them up again as they play."""
-        messages: list[Message] = []
-        for channel in self._all:
-            for pitch, held in channel.held.items():
-                messages += [(NOTE_OFF | channel.number, pitch, 0)] * held.struck
-            messages.extend(channel.adopt({}))
-            channel.held.clear()
-            channel.program = channel.owner = None
-        self._homes.clear()
+        part = self._parts.setdefault(key, _Part())
+        if is_bank := number in (BANK, FINE_BANK):
+            coarse, fine = part.bank or setup.bank or Bank()
+            part.bank = Bank(value, fine) if number == BANK else Bank(coarse, value)
+        messages = [] if is_bank and not setup.routed else self._seat(part, setup)
+        for channel in self._channels_of(part):
+            if number in ENTRIES:
+                choice = channel.controllers.choose(part.controllers.chosen)
+                messages += [control_message(channel.number, *pair) for pair in choice]
+            messages.append(channel.change(number, value))
+        if not is_bank:
+            part.controllers.take(number, value)
         return messages
 
+    def event(self, key: Hashable, setup: Setup, data: bytes) -> list[Message]:
+        """Send one of a voice's `events` where its part plays."""
+        if data[0] >= SYSEX:
+            return self.relay(tuple(data))
+        if control := control_of(data):
+            return self.control(key, setup, *control)
+        part = self._parts.setdefault(key, _Part())
+        messages, kind = self._seat(part, setup), data[0] & 0xF0
+        channels = self._channels_of(part)
+        if kind == KEY_PRESSURE:
+            channels = [c for c in channels if data[1] in c.held] or channels[:1]
+        for channel in channels:
+            messages.append((kind | channel.number, *data[1:]))
+            channel.hear(messages[-1])
+        return messages
+
+    def relay(self, message: Message) -> list[Message]:
+        """Pass on a message of no part, unless it is a meta event or would upset a part."""
+        if message[0] < SYSEX:
+            channel = self._all[message[0] & 0x0F]
+            if channel.owner or channel.number in self._routes:
+                return []
+            channel.hear(message)
+        elif is_reset(message):
+            self._masters.clear()
+            for channel in self._all:
+                channel.reset()
+            for part in self._parts.values():
+                part.home = None
+        elif master := master_of(message):
+            self._masters.add(master[0])
+        return [] if message[0] == META else [message]
+
+    def restart(self, key: Hashable) -> list[Message]:
+        """Keep a part's channels for its next music, but forget its controls and lift its pedal."""
+        part = self._parts.get(key) or _Part()
+        part.controllers, part.bank = Controllers(), None
+        pedalled = [c for c in self._channels_of(part) if c.controllers.values.get(SUSTAIN)]
+        return [channel.change(SUSTAIN, 0) for channel in pedalled]
+
+    def leave(self, key: Hashable) -> list[Message]:
+        """Free the channels of a part that will start no more notes, and lift their pedals."""
+        messages = self.restart(key)
+        if part := self._parts.pop(key, None):
+            for channel in self._all:
+                if channel.owner is part:
+                    heirs = (p for p in self._parts.values() if p.route == channel.number)
+                    channel.owner = next(heirs, None)
+            if part.route is not None:
+                self._survey()
+        return messages
+
+    def rest(self) -> list[Message]:
+        """Undo what was changed on the channels that have been left, and whose notes are over."""
+        idle = [channel for channel in self._all if not channel.owner and not channel.held]
+        messages = [message for channel in idle for message in channel.rest()]
+        if len(idle) == CHANNELS:
+            messages += [master_message(n, RESTING_MASTERS[n]) for n in sorted(self._masters)]
+            self._masters.clear()
+        return messages
+
+    def stop(self) -> list[Message]:
+        """End every note, and leave the channels at rest. Parts set them up again as they play."""
+        messages = []
+        for channel in self._all:
+            channel.owner = None
+            messages += channel.rest()
+        for part in self._parts.values():
+            part.home = None
+        return messages + self.rest()
+
+    def silence(self) -> list[Message]:
+        """Stop, and send programs anew from now on: the synth may be another, or out of step."""
+        for channel in self._all:
+            channel.doubt()
+        return self.stop()
+
+    def _survey(self) -> None:
+        """Work out which channels the routes leave, and turn other parts out of the rest."""
+        closed = self._routes | {part.route for part in self._parts.values()}
+        self._open = [c for c in self._all if c.number not in closed | {PERCUSSION_CHANNEL}]
+        self._open.sort(key=lambda channel: channel.number in self._wishes)
+        for channel in self._all:
+            if channel.number in closed and not channel.setup.routed:
+                channel.owner = None
+
+    def _channels_of(self, part: _Part) -> list[Channel]:
+        if part.route is not None:
+            return [self._all[part.route]]
+        return [channel for channel in self._all if channel.owner is part]
+
+    def _seat(self, part: _Part, setup: Setup) -> list[Message]:
+        """Give a channel to a part that has played no note yet, if that takes none from another."""
+        is_pinned = setup.routed or setup.program == PERCUSSION
+        if part.home and part.route == (setup.channel if setup.routed else None):
+            return []
+        if not is_pinned and all(channel.owner or channel.held for channel in self._open):
+            return []
+        if part.bank:
+            setup = setup._replace(bank=part.bank)
+        settings = part.controllers.values
+        return self._prepare(self._choose(part, setup, settings, -1, 0), part, setup, settings)
+
     def _choose(
-        self, part: Hashable, program: int, settings: Settings, pitch: int, end: float
-    ) -> _Channel:
-        if program == PERCUSSION:
+        self, part: _Part, setup: Setup, settings: Settings, pitch: int, end: float
+    ) -> Channel:
+        route = setup.channel if setup.routed else None
+        if route != part.route:
+            part.route = route
+            for channel in self._all:
+                if channel.owner is part:
+                    channel.owner = None
+            self._survey()
+        if route is not None:
+            return self._all[route]
+        if setup.program == PERCUSSION:
             return self._all[PERCUSSION_CHANNEL]
+        if setup.channel is not None:
+            own = [c for c in self._open if c.owner is part]
+            own.sort(key=lambda channel: channel is not part.home)
+            own += [c for c in self._open if c.number == setup.channel and not c.owner]
+            for channel in own:
+                if not channel.held or channel.controllers.values == settings:
+                    return channel
+        return self._share(part, setup, settings, pitch, end)
 
-        def fits(channel: _Channel) -> bool:
-            return not channel.held or (channel.settings == settings and pitch not in channel.held)
+    def _share(
+        self, part: _Part, setup: Setup, settings: Settings, pitch: int, end: float
+    ) -> Channel:
+        def fits(channel: Channel) -> bool:
+            held = channel.held
+            return not held or (channel.controllers.values == settings and pitch not in held)
 
-        home = self._homes.get(part)
-        in_use = [c for c in self._melodic if c.owner is not None or c.held]
-        kin = [c for c in in_use if c.program == program]
+        home, sound = part.home, setup.sound
+        in_use = {c: c.setup.sound for c in self._open if c.owner or c.held}
+        kin = [channel for channel, its_sound in in_use.items() if its_sound == sound]
         kin.sort(key=lambda c: (c is not home, sum(held.sounding for held in c.held.values())))
         for channel in kin:
-            if (channel is home or channel.owner == part) and fits(channel):
+            if (channel is home or channel.owner is part) and fits(channel):
                 return channel
-        doubled = len(in_use) - len({c.program for c in in_use})
-        if not kin or doubled < MELODIC_CHANNELS - self.reserved:
-            if free := [c for c in self._melodic if c not in in_use]:
+        if home in in_use and home.owner is part and not home.held:
+            return home
+        sounds = list(in_use.values())
+        doubled = len(sounds) - len(set(sounds))
+        if not kin or setup.channel is not None or doubled < len(self._open) - self.reserved:
+            if free := [c for c in self._open if c not in in_use]:
                 return free[0]
             if idle := [c for c in in_use if not c.held]:
                 return min(idle, key=lambda c: c.last_used)
         if not kin:
             # A loop may join while one program fills the channels. Its notes outlast the change.
-            programs = [c.program for c in in_use]
-            if spare := [c for c in in_use if programs.count(c.program) > 1]:
+            if spare := [c for c in in_use if sounds.count(in_use[c]) > 1]:
                 return min(spare, key=lambda c: c.last_used)
-            raise too_many_programs()
+            raise too_many_programs(len(self._open))
         # Unisons that end together lose nothing by sharing, and the part stays on one channel.
         first = kin[0]
-        if first.settings == settings and pitch in first.held and first.held[pitch].end == end:
+        held = first.held.get(pitch)
+        if first.controllers.values == settings and held and held.end == end:
             return first
         return min(kin, key=lambda c: (not fits(c), pitch in c.held))
 
     def _prepare(
-        self, channel: _Channel, part: Hashable, program: int, settings: Settings
+        self, channel: Channel, part: _Part, setup: Setup, settings: Settings
     ) -> list[Message]:
-        messages: list[Message] = []
-        # A new owner says its program again: the synth may have been changed by hand meanwhile.
-        if program != PERCUSSION and (channel.program != program or channel.owner is None):
-            messages.append((PROGRAM_CHANGE | channel.number, program))
-        if not channel.held or channel.owner is None or channel.program != program:
+        if setup.routed:
+            # Parts on one route are one instrument: none undoes what another has set.
+            for other in self._parts.values():
+                if other.route == channel.number and other is not part:
+                    settings = other.controllers.values | settings
+        if not (channel.held and channel.owner) or channel.setup.sound != setup.sound:
             channel.owner = part
-        channel.program = program
-        home = self._homes.get(part)
-        if home is None or home.program != program or home.owner != part:
-            self._homes[part] = channel
-        messages.extend(channel.adopt(settings))
+        messages = channel.take_up(setup) + channel.adopt(settings)
+        home = part.home
+        if home is None or home.owner is not part or home.setup.sound != setup.sound:
+            part.home = channel
         return messages

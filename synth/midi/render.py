@@ -7,55 +7,80 @@ from heapq import heappop, heappush, merge
 from itertools import repeat
 from math import inf
 
-from ..score import Control, Note, Score
-from .channels import Channels, Message, programs_at_once
+from ..score import Control, Event, Note, Score
+from .channels import Channels
+from .constants import KEY_PRESSURE, META, Message
+from .parts import channel_parts, programs_at_once, setup_of
 
-_Event = tuple[int, int, int, int, Note | Control]
+NO_VOICE = -1
+
+_Item = Note | Control | Event
 
 
-def _events(voice: int, rank: int, items: Iterable[Note | Control]) -> Iterator[_Event]:
+def _keyed(
+    voice: int, rank: int, items: Iterable[_Item]
+) -> Iterator[tuple[int, int, int, int, _Item]]:
     """Put a key that never ties before each item."""
     for count, item in enumerate(items):
-        yield item.start if isinstance(item, Note) else item.time, voice, rank, count, item
+        yield item[0], voice, rank, count, item
 
 
 def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Message]]:
-    """Yield (time, index of the voice, message), with `scale` units of time to a tick.
+    """Yield (time, index of the voice or `NO_VOICE`, message), with `scale` units to a tick.
 
-    Times are rounded, every note lasts at least one unit, and note-offs go first.
+    Times are rounded, every note lasts at least one unit, and note-offs go first. Each port has
+    its own channels. Meta events are among the messages.
     """
     above, below, half = scale.numerator, scale.denominator, scale.denominator // 2
-    channels = Channels(programs_at_once(score))
-    programs = [voice.program for voice in score.voices]
+    reserved = programs_at_once(score)
+    parts = list(channel_parts(score))
+    numbers = {part: number for number, (part, _) in enumerate(parts)}
+    ports = {port: Channels(reserved) for port in {None, *(v.port for v in score.voices)}}
+    for port, channels in ports.items():
+        channels.expect(setup_of(voice) for voice in score.voices if voice.port == port)
+    seats = [(ports[voice.port], numbers[part], setup_of(voice)) for part, voice in parts]
     sounding: list[tuple[int, int, int, int]] = []  # end, voice, channel, pitch
-    ended: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+    ended: defaultdict[tuple[Channels, int, int], list[int]] = defaultdict(list)
 
     def release(until: float) -> Iterator[tuple[int, int, Message]]:
         while sounding and sounding[0][0] <= until:
             end, voice, channel, pitch = heappop(sounding)
+            channels = seats[voice][0]
             offs = channels.note_off(channel, pitch)
             if len(offs) == 1:
                 yield end, voice, offs[0]
                 continue
             # Unisons on one channel end together, but each in the voice that struck it.
-            ended[channel, pitch].append(voice)
+            ended[channels, channel, pitch].append(voice)
             if offs:
-                yield from zip(repeat(end), ended.pop((channel, pitch)), offs)
+                yield from zip(repeat(end), ended.pop((channels, channel, pitch)), offs)
 
-    streams = [
-        _events(n, 0, voice.controls) for n, voice in enumerate(score.voices) if voice.controls
-    ]
-    streams += [_events(n, 1, voice.notes) for n, voice in enumerate(score.voices)]
-    for tick, voice, _, _, item in merge(*streams):
+    lines: list[tuple[int, int, tuple[_Item, ...]]] = [(NO_VOICE, 0, score.events)]
+    for index, (_, one) in enumerate(parts):
+        # The pressure on a key comes after its note, and other events before.
+        pressures = tuple(event for event in one.events if event.data[0] & 0xF0 == KEY_PRESSURE)
+        others = tuple(event for event in one.events if event.data[0] & 0xF0 != KEY_PRESSURE)
+        ranked: list[tuple[_Item, ...]] = [others, one.controls, one.notes, pressures]
+        lines += [(index, rank, items) for rank, items in enumerate(ranked)]
+    for tick, voice, _, _, item in merge(*(_keyed(*line) for line in lines if line[2])):
         time = (tick * above + half) // below
         if sounding and sounding[0][0] <= time:
             yield from release(time)
         if isinstance(item, Note):
+            channels, part, setup = seats[voice]
             end = max(time + 1, ((tick + item.duration) * above + half) // below)
-            messages = channels.note_on(voice, programs[voice], item, end)
+            messages = channels.note_on(part, setup, item, end)
             heappush(sounding, (end, voice, messages[-1][0] & 0x0F, item.pitch))
+        elif isinstance(item, Control):
+            channels, part, setup = seats[voice]
+            messages = channels.control(part, setup, item.number, item.value)
+        elif item.data[0] == META:
+            messages = [tuple(item.data)]
+        elif voice == NO_VOICE:
+            messages = ports[None].relay(tuple(item.data))
         else:
-            messages = channels.control(voice, programs[voice], item.number, item.value)
+            channels, part, setup = seats[voice]
+            messages = channels.event(part, setup, item.data)
         for message in messages:
             yield time, voice, message
     yield from release(inf)

@@ -10,7 +10,7 @@ from tests.support.command import ROOT, SCORES, TUTTI
 from tutti.synth.audio import RATE
 from tutti.synth.audio.soundfont import default_font
 from tutti.synth.devices.builtin import BuiltinOutput
-from tutti.synth.midi.channels import NOTE_OFF, NOTE_ON, PROGRAM_CHANGE
+from tutti.synth.midi.constants import NOTE_OFF, NOTE_ON, PROGRAM_CHANGE
 
 WALTZ = ROOT.parent / "shared/conformance/motif/public/chopin.mtf"
 PROGRAMS = (0, 19, 24, 40, 48, 52, 60, 73)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...midi.channels import NOTE_ON, PERCUSSION_CHANNEL, Message
+from ...midi.constants import NOTE_ON, PERCUSSION_CHANNEL, Message
 from ...midi.general_midi import program_title
 from ...player.plan import Plan
 from ...score import PERCUSSION, Note, Score, Voice

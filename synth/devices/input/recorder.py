@@ -6,7 +6,7 @@ from time import perf_counter, sleep
 from typing import Any
 
 from ...errors import TuttiError
-from ...midi.channels import NOTE_OFF, NOTE_ON, Message
+from ...midi.constants import NOTE_OFF, NOTE_ON, Message
 from ...player.messages import Refused
 from ...subprocesses import Link
 from ..midi_port import CLIENT, close_client, find_port, is_loop_through, open_input, survey

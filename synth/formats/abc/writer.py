@@ -8,7 +8,7 @@ from itertools import pairwise
 from math import sqrt
 from typing import NamedTuple
 
-from ...midi.channels import MELODIC_CHANNELS, PERCUSSION_CHANNEL
+from ...midi.constants import MELODIC_CHANNELS, PERCUSSION_CHANNEL
 from ...notation.drums import drum, drum_head
 from ...notation.layout import lay_out
 from ...notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff, in_tuplet

@@ -15,7 +15,7 @@ from typing import TypeVar
 
 from ...errors import TuttiError, quote
 from ...limits import LimitError, check_bytes, check_notes
-from ...midi.channels import ALL_NOTES_OFF, BEND_CENTRE, PERCUSSION_CHANNEL
+from ...midi.constants import ALL_NOTES_OFF, BEND_CENTRE, PERCUSSION_CHANNEL
 from ...midi.general_midi import program_title
 from ...score import BEND, PERCUSSION, Control, Key, Note, Score, Voice
 from .tracks import UNENDED, Fault, Line, MidiFile, Track, parse_midi

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import TuttiError, plural
-from ...midi.channels import CONTROL_CHANGE, NOTE_ON, PITCH_BEND, PROGRAM_CHANGE
+from ...midi.constants import CONTROL_CHANGE, NOTE_ON, PITCH_BEND, PROGRAM_CHANGE
 from ...score import BEND, Control
 from .writer import END_OF_TRACK
 

@@ -10,7 +10,7 @@ from math import ceil
 
 from ...arrange import steady
 from ...errors import TuttiError
-from ...midi.channels import NOTE_OFF, NOTE_ON, Message
+from ...midi.constants import NOTE_OFF, NOTE_ON, Message
 from ...midi.render import timed_messages
 from ...score import Score
 from .. import Options
@@ -100,6 +100,8 @@ def encode(score: Score, options: Options | None = None) -> bytes:
         track.name(voice.name)
     released: dict[tuple[int, int], tuple[int, int]] = {}  # by the note-on that would follow
     for time, index, message in timed_messages(score, scale):
+        if message[0] >= 0xF0:
+            continue
         if message[0] < NOTE_ON:
             key = message[0] + NOTE_ON - NOTE_OFF, message[1]
             released[key] = max((time, index), released.get(key, (0, 0)))

@@ -5,7 +5,7 @@ from html import escape
 from itertools import cycle
 from math import gcd, prod
 
-from ...midi.channels import PERCUSSION_CHANNEL
+from ...midi.constants import PERCUSSION_CHANNEL
 from ...notation.drums import drum
 from ...notation.layout import lay_out
 from ...notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Sheet, Slot, flags

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...limits import LimitError
-from ...midi.channels import MELODIC_CHANNELS, programs_at_once, too_many_programs
+from ...midi.constants import MELODIC_CHANNELS
+from ...midi.parts import programs_at_once, too_many_programs
 from ...score import PERCUSSION, Score
 
 MOST_EVENTS_A_SECOND = 5_000

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Protocol
 
-from ...midi.channels import SUSTAIN
+from ...midi.constants import SUSTAIN
 from ...score import Note, Score
 from ..chunks import Page, Part
 from .queue import Agenda, Appointment, Lane, Rank

@@ -17,7 +17,7 @@ from ...devices.choice import (
 from ...devices.midi_port import MidiPort
 from ...devices.output import NoOutput, Sink
 from ...errors import TuttiError, quote
-from ...midi.channels import Message
+from ...midi.constants import Message
 from ...subprocesses import Link
 from ..api import NO_OUTPUT, Output
 from ..messages import Notice, Open, Opened, Refused

@@ -6,7 +6,9 @@ from itertools import count
 
 from ...devices.output import TimedNote
 from ...errors import TuttiError
-from ...midi.channels import ALL_NOTES_OFF, CONTROL_CHANGE, NOTE_OFF, SUSTAIN, Channels, Message
+from ...midi.channels import Channels
+from ...midi.constants import ALL_NOTES_OFF, CONTROL_CHANGE, NOTE_OFF, SUSTAIN, Message
+from ...midi.parts import Setup
 from ...score import Note, Score
 from ..messages import Finished, Notice
 from ..scheduler.midi_clock import PULSE
@@ -60,7 +62,7 @@ class Performer:
             self._channels.reserved = self._program_count()
         until = float(end)
         try:
-            *setup, note_on = self._channels.note_on(seat, seat[1][1], note, until)
+            *setup, note_on = self._channels.note_on(seat, Setup(seat[1][1]), note, until)
         except TuttiError as error:
             if not self._has_complained:
                 self._has_complained = True
@@ -80,7 +82,7 @@ class Performer:
             self.ready += self._channels.note_off(*key)
 
     def control(self, time: Fraction, seat: Seat, number: int, value: int) -> None:
-        self.ready += self._channels.control(seat, seat[1][1], number, value)
+        self.ready += self._channels.control(seat, Setup(seat[1][1]), number, value)
 
     def leave(self, seat: Seat) -> None:
         self._seated.discard(seat)
