@@ -1,4 +1,6 @@
-"""General MIDI facts: the names of programs and pitches."""
+"""General MIDI facts: the names of programs, drums and pitches."""
+
+import re
 
 from ..errors import TuttiError, quote, suggest
 from ..score import PERCUSSION
@@ -29,6 +31,21 @@ INSTRUMENTS = {name: program for program, name in enumerate(PROGRAM_NAMES)} | {
     "piano": 0,
     "clavinet": 7,
 }
+# Each drum's short name, with its key and what it is.
+DRUMS = {
+    "bd": (36, "bass drum"),
+    "sn": (38, "snare drum"),
+    "hh": (42, "closed hi-hat"),
+    "oh": (46, "open hi-hat"),
+    "cp": (39, "hand clap"),
+    "rim": (37, "side stick"),
+    "lt": (45, "low tom"),
+    "mt": (47, "middle tom"),
+    "ht": (50, "high tom"),
+    "crash": (49, "crash cymbal"),
+    "ride": (51, "ride cymbal"),
+    "cowbell": (56, "cowbell"),
+}
 PITCH_CLASSES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 
@@ -37,6 +54,7 @@ def _folded(name: str) -> str:
 
 
 _BY_FOLDED_NAME = {_folded(name): program for name, program in INSTRUMENTS.items()}
+_BY_FOLDED_NAME["drums"] = PERCUSSION
 
 
 def find_program(instrument: str) -> int:
@@ -47,10 +65,22 @@ def find_program(instrument: str) -> int:
             raise TuttiError(f"an instrument number is from 1 to 128, not {quote(instrument)}")
         return int(number) - 1
     if _folded(instrument) not in _BY_FOLDED_NAME:
-        raise TuttiError(
-            f"no instrument is called {quote(instrument)}", suggest(instrument, INSTRUMENTS)
-        )
+        raise TuttiError(f"no instrument is called {quote(instrument)}", _advice(instrument))
     return _BY_FOLDED_NAME[_folded(instrument)]
+
+
+def _advice(instrument: str) -> str | None:
+    """List the instruments that have these words in their names, or else offer the nearest."""
+    known = [*INSTRUMENTS, "drums"]
+    words = _stems(instrument.lower().replace("saxophone", "sax"))
+    family = [name for name in known if words and words <= _stems(name)]
+    if len(family) > 1:
+        return f"there are {', '.join(map(quote, family))}"
+    return f"did you mean {quote(family[0])}?" if family else suggest(instrument, known)
+
+
+def _stems(name: str) -> set[str]:
+    return {word.removesuffix("s") for word in re.findall("[a-z]+", name)}
 
 
 def program_name(program: int) -> str:
