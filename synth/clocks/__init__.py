@@ -1,0 +1,1 @@
+"""Where the beat comes from, when it is not the player's own."""
