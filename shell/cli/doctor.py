@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 from ...synth.audio.device import WAV_INSTEAD, Device
 from ...synth.audio.soundfont import default_font, read_font
-from ...synth.devices.input.recording import list_ports
-from ...synth.devices.midi_port import is_loop_through
+from ...synth.devices.binding import PACKAGE, library
+from ...synth.devices.names import is_loop_back, likely_to_sound
+from ...synth.devices.port_lister import list_ports
 from ...synth.errors import TuttiError, plural
 from ...synth.player.api import Ports
 from ...synth.score import Note, Score, Voice
@@ -60,13 +61,9 @@ def doctor(options: Namespace, console: Console) -> int:
             console.print(f"{'':18}{one_line(finding.advice)}")
         return finding.works
 
-    try:
-        ports = list_ports()
-    except TuttiError as error:
-        ports = Ports(advice=f"{error.message}; restart it, or the computer")
-    library = _try("import rtmidi; print('python-rtmidi', rtmidi.__version__)")
-    tell("MIDI library", library._replace(advice=ports.advice or _reinstall("python-rtmidi")))
-    tell("MIDI ports", _ports(ports) if library.works else _Finding(False, "none without it"))
+    midi = _try(f"from {library.__module__} import library; print(library())")
+    tell("MIDI library", _midi_library(midi))
+    tell("MIDI ports", _ports(list_ports()) if midi.works else _Finding(False, "none without it"))
     tell("audio device", _device())
     tell("SoundFont", _font(soundfont(options)))
     z3 = _try("import z3; print(z3.get_version_string())")
@@ -106,11 +103,17 @@ def _install(*packages: str) -> str:
     return f"install {' and '.join(packages)}"
 
 
+def _midi_library(tried: _Finding) -> _Finding:
+    text = "not installed" if tried.text.startswith("MIDI ports need") else tried.text
+    return _Finding(tried.works, text, _reinstall(PACKAGE))
+
+
 def _ports(ports: Ports) -> _Finding:
     text = f"{plural(len(ports.outputs), 'output')}, {plural(len(ports.inputs), 'input')}"
-    synths = [name for name in ports.outputs if not is_loop_through(name)]
-    if synths:
+    if synths := likely_to_sound(ports.outputs):
         return _Finding(True, f"{text}: {', '.join(synths)}")
+    if ports.outputs:
+        text += ", but no synth: they only pass notes on"
     advice = {
         "darwin": "for a DAW, turn on the IAC Driver in Audio MIDI Setup, or use `--port virtual`",
         "win32": "for a DAW, make a port with loopMIDI",
@@ -120,9 +123,9 @@ def _ports(ports: Ports) -> _Finding:
 
 def _device() -> _Finding:
     for module in "miniaudio", "numpy":
-        library = _try(f"import {module}")
-        if not library.works:
-            return _Finding(False, f"{module}: {library.text}", _reinstall(module))
+        tried = _try(f"import {module}")
+        if not tried.works:
+            return _Finding(False, f"{module}: {tried.text}", _reinstall(module))
     device = _try(_OPEN_DEVICE)
     if device.works:
         return _Finding(True, f"the default output of {device.text}")
@@ -160,4 +163,7 @@ def _chord(options: Namespace, console: Console) -> _Finding:
             player.finish()
     except TuttiError as error:
         return _Finding(False, error.message, error.hint)
+    if output.name == "virtual" or is_loop_back(output.name):
+        text = f"sent C major to {output.description}, which makes no sound itself"
+        return _Finding(False, text, "connect a synth or a DAW to it, or try `--port builtin`")
     return _Finding(True, f"played C major on {output.description}")

@@ -12,7 +12,7 @@ from .exit_status import DONE
 
 
 def ports(options: Namespace, console: Console) -> int:
-    from ...synth.devices.input.recording import list_ports
+    from ...synth.devices.port_lister import list_ports
     from ..commands.devices import describe_ports
 
     console.print(describe_ports(list_ports(), None))

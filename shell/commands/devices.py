@@ -1,9 +1,11 @@
 """Commands for ports, clocks and keyboards."""
 
+import sys
 from typing import TYPE_CHECKING
 
 from ...languages.api import Mode
 from ...languages.common.source import Source
+from ...synth.devices.names import same_port
 from ...synth.errors import TuttiError
 from ...synth.player.api import Ports
 from ..store.settings import remember_port
@@ -19,9 +21,14 @@ OTHER_OUTPUTS = {
     "osc://HOST:PORT": "SuperDirt, or another OSC receiver",
     "none": "no sound",
 }
+if sys.platform == "win32":
+    del OTHER_OUTPUTS["virtual"]
 
 
 def describe_ports(ports: Ports, current: str | None) -> str:
+    if current and current not in OTHER_OUTPUTS:
+        current = same_port(current, ports.outputs)
+
     def row(name: str, about: str = "") -> str:
         return f"{'*' if name == current else ' '} {one_line(name):16} {about}".rstrip()
 

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from ..errors import TuttiError, quote
 from ..player.api import NO_OUTPUT, Output
+from .binding import CLIENT
 from .jack import jack_server
-from .midi_port import CLIENT, MidiPort, Survey, find_port, is_loop_through, same_port, survey
+from .midi_port import MidiPort, Survey, successor, survey
+from .names import find_port, likely_to_sound
 from .output import NoOutput, Sink
 
 _WORDS = ("builtin", "virtual", "none")
@@ -39,7 +41,7 @@ def _virtual() -> _Open:
     found = survey()
     if not found.systems:
         raise TuttiError("cannot make a virtual port", found.advice)
-    return MidiPort(None, found.systems[0]), Output("virtual", f"the virtual port {CLIENT}:out")
+    return MidiPort(None, *found.systems), Output("virtual", f"the virtual port {CLIENT}:out")
 
 
 def must_take_turns(first: str, second: str) -> bool:
@@ -54,19 +56,17 @@ def must_take_turns(first: str, second: str) -> bool:
 
 def check_request(request: str) -> None:
     """Refuse a request for a port that is not there, with no use of rtmidi in this process."""
-    from .input.recording import list_ports
+    from .port_lister import list_ports
 
     if _is_port(request):
         ports = list_ports()
-        find_port(
-            request, Survey(dict.fromkeys(ports.outputs, 0), (), ports.advice), "output", _WORDS
-        )
+        find_port(request, ports.outputs, "output", _WORDS, ports.advice)
 
 
 def open_output(request: str, soundfont: str | None) -> _Open:
     if _is_port(request):
         found = survey()
-        return _port(find_port(request, found, "output", _WORDS), found)
+        return _port(find_port(request, found.ports, "output", _WORDS, found.advice), found)
     match request.lower():
         case "none":
             return NoOutput(), NO_OUTPUT
@@ -85,7 +85,7 @@ def reopen_output(name: str, soundfont: str | None) -> _Open:
     if not _is_port(name):
         return open_output(name, soundfont)
     found = survey()
-    port = same_port(name, found.ports)
+    port = successor(name, found.ports)
     if port is None:
         raise TuttiError("it is not there")
     return _port(port, found)
@@ -100,10 +100,10 @@ def open_default(
         except TuttiError as error:
             notify(f"cannot use the remembered output {quote(remembered)}: {error.message}")
     found = survey()
-    for name in found.ports:
-        if not is_loop_through(name):
-            with suppress(TuttiError):
-                return _port(name, found)
+    for name in likely_to_sound(found.ports):
+        with suppress(TuttiError):
+            sink, output = _port(name, found)
+            return sink, output._replace(is_guess=True)
     try:
         return _builtin(soundfont)
     except TuttiError as error:

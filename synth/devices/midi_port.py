@@ -1,185 +1,168 @@
-"""MIDI ports through python-rtmidi, on every system that it was compiled for."""
+"""MIDI ports, on every system that RtMidi was built for: list them, connect, and send."""
 
 import re
-import sys
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import closing, suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from ..errors import TuttiError, quote, suggest
+from ..errors import TuttiError, quote
 from ..midi.constants import Message
+from . import alsa
+from .binding import CLIENT, Client, PortError, System, systems
 from .jack import admitted, jack_server
+from .names import namesakes, same_port
 
-CLIENT = "tutti"
-_SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
+SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
 _LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
-_INPUT_QUEUE = 65536
-# ALSA adds `20:0` to a name and Windows an index; both change when devices are plugged in.
-_NUMBERING = re.compile(r" \d+$" if sys.platform == "win32" else r" \d+:\d+$")
+_OUR_END = re.compile(rf"{CLIENT}(-\d+)?:(to|from)\b")  # of a connection to another port
+_BRIDGED = "Midi-Bridge:"  # PipeWire shows ALSA's ports again among JACK's
+
+# For each port that has been opened, the others of its name that were there beside it.
+_rivals: dict[str, set[str]] = {}
 
 
 class Survey(NamedTuple):
-    """The ports that exist, each with the rtmidi system that it belongs to."""
+    """The ports that exist, each with the system that it belongs to."""
 
-    ports: dict[str, int]
-    systems: tuple[int, ...] = ()
+    ports: dict[str, System]
+    systems: tuple[System, ...] = ()
     advice: str | None = None
 
 
-def _rtmidi() -> Any:
-    try:
-        import rtmidi
-    except ModuleNotFoundError:
-        raise TuttiError(
-            'MIDI ports need python-rtmidi: run `pip install ".[ports]"` in a clone of tutti, '
-            "or `pip install python-rtmidi` (on Python 3.13 both need a C++ compiler)"
-        ) from None
-    except ImportError as error:
-        advice = "; install ALSA's library (libasound2)" if sys.platform == "linux" else ""
-        raise TuttiError(f"python-rtmidi cannot be loaded ({error}){advice}") from None
-    return rtmidi
-
-
-def _client(system: int, *, inputs: bool = False) -> Any:
-    rtmidi = _rtmidi()
-    make = partial(rtmidi.MidiIn, queue_size_limit=_INPUT_QUEUE) if inputs else rtmidi.MidiOut
-    open_client = partial(make, system, CLIENT)
-    is_jack = system == rtmidi.API_UNIX_JACK
-    return admitted(open_client, rtmidi.RtMidiError) if is_jack else open_client()
+def _client(system: System, *, inputs: bool) -> Client:
+    open_client = partial(Client, system, inputs=inputs)
+    return admitted(open_client, PortError) if system is System.JACK else open_client()
 
 
 def survey(*, inputs: bool = False) -> Survey:
     try:
-        rtmidi = _rtmidi()
+        built_for = systems()
     except TuttiError as error:
         return Survey({}, advice=error.message)
-    ports: dict[str, int] = {}
-    systems = []
-    for system in rtmidi.get_compiled_api():
-        if system == rtmidi.API_RTMIDI_DUMMY:
-            continue
-        try:
-            client = _client(system, inputs=inputs)
-        except rtmidi.RtMidiError:
-            continue
-        try:
-            ports = ports | {name: system for name in client.get_ports() if not _is_ours(name)}
-            systems.append(system)
-        except (rtmidi.RtMidiError, UnicodeError):
-            continue
-        finally:
-            client.delete()
+    ports: dict[str, System] = {}
+    running = []
+    for system in built_for:
+        with suppress(PortError), closing(_client(system, inputs=inputs)) as client:
+            for name in client.names():
+                is_repeated = System.ALSA in running and name.startswith(_BRIDGED)
+                if name and not is_repeated and not _OUR_END.match(name):
+                    ports[name] = system
+            running.append(system)
     advice = "no MIDI system is running; start JACK, or ALSA's with `modprobe snd-seq`"
-    return Survey(ports, tuple(systems), None if systems else advice)
+    return Survey(ports, tuple(running), None if running else advice)
 
 
-def _is_ours(name: str) -> bool:
-    """Tell whether a port is only our end of a connection to another."""
-    return re.match(rf"{CLIENT}(-\d+)?:(to|from)\b", name) is not None
+def successor(name: str, names: Iterable[str]) -> str | None:
+    """Return the name that a port has now. Its twin, which ran beside it, is not taken for it."""
+    present = list(names)
+    rivals = _rivals.get(name, set())
+    rivals.intersection_update(present)
+    return same_port(name, (other for other in present if other not in rivals))
 
 
-def is_loop_through(name: str) -> bool:
-    return re.search(r"\bthr(ough|u)\b", name, re.IGNORECASE) is not None
+class Connection:
+    """Our end of a connection to a port, or with no name, a virtual port."""
 
-
-def same_port(name: str, names: Iterable[str]) -> str | None:
-    """Return the name that this port has now."""
-    bare = _NUMBERING.sub("", name)
-    found = [other for other in names if _NUMBERING.sub("", other) == bare]
-    return name if name in found else next(iter(found), None)
-
-
-def find_port(request: str, found: Survey, kind: str, others: Iterable[str] = ()) -> str:
-    """Return the one port whose name is, or else holds, `request`."""
-    if request in found.ports:
-        return request
-    bare = _NUMBERING.sub("", request).lower()
-    matches = (
-        [name for name in found.ports if _NUMBERING.sub("", name).lower() == bare]
-        or [name for name in found.ports if request.lower() in name.lower()]
-        or [name for name in found.ports if bare and bare in name.lower()]
-    )
-    if len(matches) == 1:
-        return matches[0]
-    if matches:
-        raise TuttiError(f"several {kind}s match {quote(request)}", f"they are {listed(matches)}")
-    known = [*found.ports, *others]
-    choices = f"the {kind}s are {listed(known)}" if known else f"there are no MIDI {kind}s"
-    hint = suggest(request, known) or found.advice or choices
-    raise TuttiError(f"no {kind} is called {quote(request)}", hint)
-
-
-def listed(names: Iterable[str]) -> str:
-    return ", ".join(quote(name, 200) for name in names)
-
-
-@contextmanager
-def _opening(name: str, system: int, *, inputs: bool = False) -> Iterator[Any]:
-    client = None
-    try:
-        client = _client(system, inputs=inputs)
-        yield client
-    except (_rtmidi().RtMidiError, ValueError) as error:
-        if client is not None:
-            client.delete()
-        cause = "it has gone" if isinstance(error, ValueError) else error
-        raise TuttiError(f"cannot open {quote(name)}: {cause}") from None
-
-
-def close_client(client: Any) -> None:
-    client.close_port()
-    client.delete()
-
-
-def open_input(name: str, system: int) -> Any:
-    with _opening(name, system, inputs=True) as client:
-        # An ignored message would take its share of the elapsed time with it.
-        client.ignore_types(sysex=False, timing=False, active_sense=False)
-        client.open_port(client.get_ports().index(name), "from")
-    time.sleep(_SETTLE_SECONDS)
-    return client
-
-
-class MidiPort:
-    """A connection to a port, or with no name, a virtual port."""
-
-    lead = 0.0
-
-    def __init__(self, name: str | None, system: int) -> None:
-        self._name = name
-        self._last_due = 0.0
-        with _opening(name or "virtual", system) as self._client:
-            if name is None:
-                self._client.open_virtual_port("out")
-            else:
-                self._client.open_port(self._client.get_ports().index(name), "to")
-        self.settled = time.perf_counter() + _SETTLE_SECONDS  # nothing is to be sent before this
-        self._failure = _rtmidi().RtMidiError
-        self._has_failed = False
-        self._server = jack_server() if system == _rtmidi().API_UNIX_JACK else None
-
-    def send(self, message: Message, due: float) -> None:
-        self._last_due = due
+    def __init__(self, name: str | None, system: System, *, inputs: bool = False) -> None:
+        self.name, self.system = name, system
+        self.is_broken = False
+        self._own_name = "from" if inputs else "to"
+        if system is System.ALSA:
+            self._own_name = alsa.unique_name(self._own_name)
         try:
-            self._client.send_message(message)
-        except self._failure:
-            self._has_failed = True
+            self.client = _client(system, inputs=inputs)
+            self._open()
+        except PortError as error:
+            hint = "another program may have it" if system is System.WINMM else None
+            raise TuttiError(f"cannot open {quote(name or 'virtual')}: {error}", hint) from None
+        self._server = jack_server() if system is System.JACK else None
+
+    def _open(self) -> None:
+        try:
+            if self.name is None:
+                self.client.offer("out")
+            else:
+                self.client.connect(self.name, self._own_name)
+                _rivals[self.name] = set(namesakes(self.name, self.client.names())) - {self.name}
+        except PortError:
+            self.client.close()
+            raise
 
     def has_lost_server(self) -> bool:
         return self._server is not None and jack_server() != self._server
 
+    def present_name(self) -> str | None:
+        return self.name and successor(self.name, self.client.names())
+
+    def holds(self) -> bool:
+        """Tell whether messages still pass. Most systems take them for a port that has gone."""
+        if self.name and not self.is_broken:
+            is_alsa = self.system is System.ALSA
+            linked = alsa.is_connected(self._own_name) if is_alsa else None
+            self.is_broken = self.present_name() is None if linked is None else not linked
+        return not self.is_broken
+
+
+# WinMM opens most ports once only, so there a connection serves all who ask for its port.
+_shared: list[Connection] = []
+
+
+def _connect(name: str | None, system: System) -> Connection:
+    if system is not System.WINMM:
+        return Connection(name, system)
+    for held in _shared:
+        if held.is_broken:
+            held.client.disconnect()
+    fitting = (held for held in _shared if not held.is_broken and held.present_name() == name)
+    _shared.append(next(fitting, None) or Connection(name, system))
+    return _shared[-1]
+
+
+def _let_go(connection: Connection) -> None:
+    if connection in _shared:
+        _shared.remove(connection)
+    if connection not in _shared:
+        connection.client.close()
+
+
+class MidiPort:
+    """A port to send to, or with no name, a virtual port on each of the systems that allows it."""
+
+    lead = 0.0
+
+    def __init__(self, name: str | None, *systems: System) -> None:
+        self._connections: list[Connection] = []
+        for system in systems:
+            try:
+                self._connections.append(_connect(name, system))
+            except TuttiError:
+                if system is systems[-1] and not self._connections:
+                    raise
+        self.settled = time.perf_counter() + SETTLE_SECONDS  # nothing is to be sent before this
+        self._last_due = 0.0
+        self._is_lost = False
+
+    def send(self, message: Message, due: float) -> None:
+        self._last_due = due
+        for connection in self._connections:
+            try:
+                connection.client.send(message)
+            except PortError:
+                connection.is_broken = connection.name is not None
+
+    def has_lost_server(self) -> bool:
+        return any(connection.has_lost_server() for connection in self._connections)
+
     def exists(self) -> bool:
-        """Tell whether the port is there. Most systems take messages for one that is not."""
-        if self._name is None:
-            return True
-        has_failed, self._has_failed = self._has_failed, False
-        try:
-            return not has_failed and same_port(self._name, self._client.get_ports()) is not None
-        except (self._failure, UnicodeError):
-            return False
+        """Tell whether the connection holds; once it has not, whether to try for another."""
+        if self._is_lost:
+            return self._connections[0].present_name() is not None
+        self._is_lost = not self._connections[0].holds()
+        return not self._is_lost
 
     def close(self) -> None:
         time.sleep(max(0.0, self._last_due + _LINGER_SECONDS - time.perf_counter()))
-        close_client(self._client)
+        while self._connections:
+            _let_go(self._connections.pop())

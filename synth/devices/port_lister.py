@@ -1,8 +1,21 @@
-"""The process that lists the MIDI ports."""
+"""List the MIDI ports, in a process of its own."""
 
+from contextlib import closing
+
+from ..errors import TuttiError
 from ..player.api import Ports
 from ..subprocesses import Link
+from .helper import Helper
 from .midi_port import survey
+
+
+def list_ports() -> Ports:
+    try:
+        with closing(Helper(__name__)) as helper:
+            ports: Ports = helper.answer()
+    except TuttiError as error:
+        return Ports(advice=error.message)
+    return ports
 
 
 def main(link: Link) -> None:

@@ -13,6 +13,7 @@ class Output(NamedTuple):
     name: str  # as `:port` would take it: a port's name, `virtual`, `builtin`, `none` or a URL
     description: str  # for the banner
     advice: str | None = None  # how to get sound, when none was found
+    is_guess: bool = False  # a MIDI port that nobody asked for, and that may make no sound
 
 
 NO_OUTPUT = Output("none", "none")

@@ -84,7 +84,7 @@ class LivePlayer(Planner):
             return self._supervisor.switch(request)
 
     def ports(self) -> Ports:
-        from ...devices.input.recording import list_ports
+        from ...devices.port_lister import list_ports
 
         with self._errand():
             return list_ports()

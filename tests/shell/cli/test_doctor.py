@@ -40,7 +40,7 @@ def test_with_no_sound_path_the_answer_is_no(tutti):
 def test_missing_and_crashing_libraries_get_their_remedies(tutti):
     broken = Path("broken")
     broken.mkdir()
-    for module in "rtmidi", "miniaudio", "verovio":
+    for module in "rtmidi", "supriya_midi", "miniaudio", "verovio":
         failure = f"raise ModuleNotFoundError('No module named {module}')"
         (broken / f"{module}.py").write_text(failure)
     (broken / "z3.py").write_text("import os; os._exit(139)")

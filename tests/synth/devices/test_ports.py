@@ -15,9 +15,10 @@ import pytest
 from tests.support.command import SCORES, read_notes, require
 from tests.support.jack import Probe, jack, piped_shell, probe, wait_for
 from tutti.shell import Session, TuttiError
+from tutti.synth.devices.binding import PACKAGE
 from tutti.synth.devices.choice import open_output
 from tutti.synth.devices.jack import admitted
-from tutti.synth.devices.midi_port import Survey, find_port, is_loop_through, same_port
+from tutti.synth.devices.names import find_port, is_loop_back, same_port
 
 __all__ = ["jack", "probe"]
 
@@ -122,11 +123,10 @@ def test_windows_has_no_virtual_port(monkeypatch):
 
 def test_an_exact_name_wins_and_a_changed_number_does_not_matter():
     names = ["Midi Through:Midi Through Port-0 14:0", "Synth 128:0", "Synth Two 20:0"]
-    found = Survey(dict.fromkeys(names, 0))
-    assert find_port("synth", found, "output") == names[1]
-    assert find_port("Synth Two 24:0", found, "output") == names[2]
+    assert find_port("synth", names, "output") == names[1]
+    assert find_port("Synth Two 24:0", names, "output") == names[2]
     assert (same_port("Synth 129:0", names), same_port("Syn", names)) == (names[1], None)
-    assert list(map(is_loop_through, names)) == [True, False, False]
+    assert list(map(is_loop_back, names)) == [True, False, False]
 
 
 @pytest.fixture
@@ -156,12 +156,12 @@ def test_with_no_sound_system_there_is_one_helpful_line_and_no_noise(tutti, with
 
 
 def test_without_rtmidi_it_says_how_to_get_ports(tutti, without):
-    environment = without("rtmidi", "miniaudio")
+    environment = without("rtmidi", "supriya_midi", "miniaudio")
     for said in (
         tutti.spawn("ports", env=environment).ok().out,
         tutti.spawn(stdin="c'4", env=environment).ok().err,
     ):
-        assert 'pip install ".[ports]"' in said and "pip install python-rtmidi" in said
+        assert f"pip install {PACKAGE}" in said
 
 
 def test_a_port_and_built_in_sound_take_turns_on_one_jack_server(probe):
