@@ -3,6 +3,9 @@
 from .errors import TuttiError
 
 MAX_BYTES = 10_000_000
+MAX_UNPACKED_BYTES = 50_000_000
+MAX_BARS = 200_000
+MAX_DIVISION = 10**30  # parts of a quarter note, in notation that is read
 MAX_NESTING = 200
 MAX_NOTES = 5_000_000
 MAX_INSTANCES = 5_000_000
@@ -19,6 +22,21 @@ class LimitError(TuttiError):
 def check_bytes(size: int, what: str) -> None:
     if size > MAX_BYTES:
         raise LimitError(f"{what} is over the limit of 10 MB of source or MIDI")
+
+
+def check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise LimitError("unpacked, it is over the limit of 50 MB in an archive")
+
+
+def check_bars(count: int) -> None:
+    if count > MAX_BARS:
+        raise LimitError(f"played out, it is over the limit of {MAX_BARS:,} bars")
+
+
+def check_division(parts: int) -> None:
+    if parts > MAX_DIVISION:
+        raise LimitError("its rhythms are over the limit of 10^30 parts to a quarter note")
 
 
 def check_nesting(depth: int) -> None:

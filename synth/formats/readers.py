@@ -36,13 +36,26 @@ def _midi(data: bytes, name: str, tune: int | None) -> Reading:
     return Reading(read_midi(data, name))
 
 
+def _musicxml(data: bytes, name: str, tune: int | None) -> Reading:
+    from .musicxml.reader import read_musicxml
+
+    return Reading(*read_musicxml(data, name))
+
+
+# Declarations and comments may stand before the root of an XML document.
+_ROOT = r"\s*+(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(!DOCTYPE\s+)?"
+
 MIDI = Reader("MIDI", (".mid", ".midi", ".kar", ".rmi"), r"(MThd|RIFF).{0,7}\0", _midi)
-READERS = (MIDI,)
+MUSICXML = Reader(
+    "MusicXML",
+    (".musicxml", ".xml", ".mxl"),
+    rf"{_ROOT}score-(part|time)wise|PK\x03\x04.*(recordare|META-INF/container|\.(music)?xml)",
+    _musicxml,
+)
+READERS = (MIDI, MUSICXML)
 ENDINGS = {ending: reader for reader in READERS for ending in reader.endings}
 
 _HEAD = 4096  # bytes
-# Declarations and comments may stand before the root of an XML document.
-_ROOT = r"\s*+(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(!DOCTYPE\s+)?"
 _EXPORT = "export it as MusicXML or MIDI"
 _FOREIGN = (
     _Foreign("a MuseScore file", ".mscz .mscx", rf"PK\x03\x04.*\.mscx|{_ROOT}museScore", _EXPORT),

@@ -1,0 +1,316 @@
+"""Read the measures of one MusicXML part as bars."""
+
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from ...errors import TuttiError, quote
+from ...limits import check_division
+from ...pitch import LETTERS, pitch_class, spell_from, spelling_of
+from ...score import PERCUSSION, Key, Metre
+from ..written.piece import ZERO, Bar, Change, Mark, Signs, Tone, bar_length, one_line
+from .directions import FORTE, Directions, note_value
+from .document import integer, number
+from .instruments import Instruments
+
+_MARKS: dict[str, Mark] = {
+    "accent": "accent",
+    "strong-accent": "accent",
+    "staccato": "staccato",
+    "staccatissimo": "staccato",
+    "spiccato": "staccato",
+}
+_LEFT_OUT = {
+    "ornaments": "ornaments",
+    "technical": "fingerings and bowings",
+    "arpeggiate": "arpeggio signs",
+    "glissando": "glissandos",
+    "slide": "glissandos",
+    "harmony": "chord symbols",
+    "figured-bass": "figured bass",
+}
+# The drum that usually stands at a place on the staff, where a file names none.
+_KIT = {"E4": 35, "F4": 36, "D4": 44, "G4": 41, "A4": 43, "B4": 45, "D5": 47, "E5": 48}
+_KIT |= {"F5": 51, "G5": 42, "A5": 49, "B5": 57}
+_SNARE = 38
+_MOST_VERSES = 50
+
+
+class Extent(NamedTuple):
+    """How far a measure is filled: by notes and rests, and by what may only be padding."""
+
+    notes: Fraction
+    padding: Fraction
+
+
+class Measures:
+    """Holds what lasts from one measure of a part to the next."""
+
+    def __init__(self, instruments: Instruments, left_out: set[str]) -> None:
+        self.transposes = False
+        self._instruments, self._left_out = instruments, left_out
+        self._divisions = Fraction(1)
+        self._lengths: dict[str | None, Fraction] = {}
+        self._metre: Metre | None = None
+        self._key: Key | None = None
+        self._transpositions: dict[int | None, tuple[int, int]] = {}  # in semitones and fifths
+        self._verses: dict[str, int] = {}
+        self._signs = Signs()
+
+    def read(self, measure: Element) -> tuple[Bar, Extent]:
+        bar = self._bar = Bar(self._metre, signs=self._signs)
+        directions = self._directions = Directions(bar, self._left_out)
+        self._now = self._onset = self._filled = self._padded = self._drift = ZERO
+        self._layers: dict[str, list[Fraction]] = {}  # where each use of a voice's number ends
+        self._graces: dict[str, int] = {}
+        self._line, self._has_moved = ("1", 0), True
+        for element in measure:
+            if element.tag == "note":
+                self._note(element)
+            elif element.tag == "backup":
+                self._move(max(ZERO, self._now - self._length(element) - self._drift))
+                self._drift = ZERO
+            elif element.tag == "forward":
+                self._move(self._now + self._length(element))
+                self._padded = max(self._padded, self._now)
+            elif element.tag == "attributes":
+                self._attributes(element)
+            elif element.tag == "direction":
+                directions.direction(element, self._now + self._offset(element))
+            elif element.tag == "sound":
+                directions.sound(element, self._now)
+            elif element.tag == "barline":
+                directions.barline(element, self._now)
+            elif element.tag in _LEFT_OUT:
+                self._left_out.add(_LEFT_OUT[element.tag])
+            if element.tag in ("direction", "sound"):
+                for sound in element.iter("midi-instrument"):
+                    self._instruments.take(sound)
+            check_division(self._now.denominator)
+        self._signs = directions.following
+        return bar, Extent(self._filled, self._padded)
+
+    def _move(self, time: Fraction) -> None:
+        self._now, self._has_moved = time, True
+        self._graces.clear()
+
+    def _length(self, element: Element) -> Fraction:
+        text = element.findtext("duration")
+        if text not in self._lengths:
+            duration = number(text or "0")
+            if duration is None or duration < 0:
+                raise TuttiError(f"{quote(text)} is no duration")
+            self._lengths[text] = duration / self._divisions
+        return self._lengths[text]
+
+    def _offset(self, direction: Element) -> Fraction:
+        offset = direction.find("offset")
+        if offset is None or offset.get("sound") != "yes":
+            return ZERO
+        return max(-self._now, (number(offset.text) or 0) / self._divisions)
+
+    def _attributes(self, attributes: Element) -> None:
+        key, transposition = self._key, self._transposition(0)
+        for element in attributes:
+            if element.tag == "divisions":
+                divisions = number(element.text)
+                if divisions is None or divisions <= 0:
+                    raise TuttiError(f"{quote(element.text or '')} is no number of divisions")
+                self._divisions, self._lengths = divisions, {}
+            elif element.tag == "time":
+                self._metre = _metre(element)
+                if not self._now:
+                    self._bar.metre = self._metre
+            elif element.tag == "key" and element.find("fifths") is None:
+                self._left_out.add("unusual key signatures")
+            elif element.tag == "key" and element.get("number", "1") == "1":
+                minor = element.findtext("mode", "").strip() in ("minor", "aeolian")
+                self._key = Key(integer(element.findtext("fifths")), minor)
+            elif element.tag == "transpose":
+                staff = integer(element.get("number")) - 1
+                self._transpositions[staff if staff >= 0 else None] = _interval(element)
+        if self._key and (self._key is not key or self._transposition(0) != transposition):
+            fifths = self._transposition(0)[1]
+            self.transposes |= bool(fifths)
+            sounding = Key(self._key.sharps + fifths, self._key.minor).written
+            self._bar.changes.append(Change(self._now, "key", sounding))
+
+    def _transposition(self, staff: int) -> tuple[int, int]:
+        return self._transpositions.get(staff) or self._transpositions.get(None, (0, 0))
+
+    def _note(self, note: Element) -> None:
+        parts = {child.tag: child for child in note}
+        is_grace, voice = "grace" in parts, note.findtext("voice", "1").strip()
+        length = ZERO if is_grace else self._length(note)
+        if "duration" not in parts and not is_grace:
+            length = _written_length(note) or ZERO
+        elif "time-modification" in parts and not is_grace:
+            # Where the divisions cannot hold a tuplet, its durations are rounded.
+            exact = _written_length(note)
+            if exact and exact != length and abs(exact - length) * self._divisions < 1:
+                self._drift += 0 if "chord" in parts else exact - length
+                length = exact
+        if "chord" not in parts:
+            self._advance(voice, length, is_grace)
+            if "rest" in parts and _is_whole_bar(note) and not self._onset:
+                self._padded = max(self._padded, self._now)
+            elif self._now > self._filled:
+                self._filled = self._now
+        staff = max(0, integer(note.findtext("staff"), 1) - 1) if "staff" in parts else 0
+        tone = Tone(self._onset, length, 0, None, self._line, staff=staff)
+        tone.grace = self._graces.get(voice, 1) if is_grace else 0
+        if "notations" in parts:
+            self._notations(note, tone)
+        if "rest" in parts:
+            if "fermata" in tone.marks:
+                self._left_out.add("fermatas over rests and bar lines")
+        elif "cue" in parts:
+            self._left_out.add("cue notes")
+        elif not (length or is_grace):
+            self._left_out.add("notes of no length")
+        else:
+            self._sound(parts, tone)
+            if "tie" in parts:
+                tone.tied |= any(tie.get("type") == "start" for tie in note.findall("tie"))
+            if "lyric" in parts:
+                tone.lyrics = self._lyrics(note)
+            if loudness := number(note.get("dynamics")):
+                tone.velocity = max(1, round(loudness * FORTE))
+            self._add(tone, "chord" in parts)
+
+    def _advance(self, voice: str, length: Fraction, is_grace: bool) -> None:
+        """Go on to a new chord. A number that is used twice at once stands for two voices."""
+        ends = self._layers.setdefault(voice, [])
+        if self._has_moved or voice != self._line[0]:
+            layer = next((n for n, end in enumerate(ends[:16]) if end <= self._now), len(ends))
+            ends += [ZERO] * (layer == len(ends))
+            self._line, self._has_moved = (voice, layer), False
+        self._onset, self._chord = self._now, len(self._bar.tones)
+        self._now = ends[self._line[1]] = self._now + length
+        self._graces[voice] = self._graces.get(voice, 0) + 1 if is_grace else 0
+
+    def _add(self, tone: Tone, in_chord: bool) -> None:
+        """A chord's articulation and fermata are written on one of its notes, and are for all."""
+        tones = self._bar.tones
+        if in_chord and tones and tones[-1].start is tone.start:
+            tone.marks |= tones[-1].marks
+        tones.append(tone)
+
+    def _sound(self, parts: dict[str, Element], tone: Tone) -> None:
+        instruments = self._instruments
+        key = parts["instrument"].get("id") if "instrument" in parts else None
+        tone.program = instruments.programs.get(key, instruments.program)
+        if "unpitched" in parts or (tone.program == PERCUSSION and key in instruments.drums):
+            head = parts.get("unpitched", Element(""))
+            place = head.findtext("display-step", "") + head.findtext("display-octave", "")
+            only = next(iter(instruments.drums.values())) if len(instruments.drums) == 1 else None
+            tone.pitch = instruments.drums.get(key, only or _KIT.get(place, _SNARE))
+            tone.program = PERCUSSION
+            return
+        if "pitch" not in parts:
+            raise TuttiError("a note has no pitch")
+        written = parts["pitch"]
+        pitch, spelling, tone.bend = _pitch(
+            written.findtext("step", ""), written.findtext("alter"), written.findtext("octave")
+        )
+        semitones, fifths = self._transposition(tone.staff)
+        tone.pitch = pitch + semitones
+        if tone.program != PERCUSSION and -15 <= spelling + fifths <= 19:
+            tone.spelling = spelling + fifths
+
+    def _notations(self, note: Element, tone: Tone) -> None:
+        marks: set[Mark] = set()
+        for mark in (mark for notations in note.findall("notations") for mark in notations):
+            kind = mark.get("type")
+            if mark.tag == "tied":
+                tone.tied |= kind in ("start", "continue")
+            elif mark.tag == "slur" and kind in ("start", "stop"):
+                marks.add("slur_start" if kind == "start" else "slur_end")
+            elif mark.tag == "fermata":
+                marks.add("fermata")
+            elif mark.tag == "dynamics":
+                self._directions.dynamics(mark, tone.start, tone.staff)
+            elif mark.tag == "articulations":
+                marks.update(_MARKS[each.tag] for each in mark if each.tag in _MARKS)
+                if any(each.tag not in _MARKS for each in mark):
+                    self._left_out.add("articulations other than accents and staccato")
+            elif mark.tag == "ornaments" and mark.find("tremolo") is not None:
+                self._left_out.add("tremolos")
+            elif mark.tag in _LEFT_OUT and (
+                len(mark) or mark.tag not in ("ornaments", "technical")
+            ):
+                self._left_out.add(_LEFT_OUT[mark.tag])
+        tone.marks = frozenset(marks)
+
+    def _lyrics(self, note: Element) -> tuple[str, ...]:
+        verses: dict[int, str] = {}
+        for lyric in note.findall("lyric"):
+            label = lyric.get("number") or lyric.get("name") or "1"
+            verse = integer(label.rpartition("verse")[2]) - 1  # Sibelius writes `part1verse2`
+            if verse < 0:
+                verse = self._verses.setdefault(label, len(self._verses))
+            while verse in verses:
+                verse += 1
+            text = one_line(" ".join(each.text or "" for each in lyric.findall("text")))
+            syllables = lyric.findall("syllabic")
+            goes_on = bool(syllables) and syllables[-1].text in ("begin", "middle")
+            if verse >= _MOST_VERSES:
+                self._left_out.add(f"verses after the {_MOST_VERSES}th")
+            elif text:
+                verses[verse] = text + "-" * (goes_on and not text.endswith("-"))
+        return tuple(verses.get(verse, "") for verse in range(max(verses, default=-1) + 1))
+
+
+def filled_length(extents: list[Extent], metre: Metre | None, may_be_short: bool) -> Fraction:
+    """Return the length of a bar from all its parts. Padding never makes a bar too long."""
+    notes, padding = map(max, zip(*extents, strict=True))
+    if metre is None:
+        return notes or padding
+    if may_be_short and notes and padding >= bar_length(metre):
+        return notes
+    return max(notes, min(padding, bar_length(metre))) or bar_length(metre)
+
+
+@lru_cache(maxsize=1024)
+def _pitch(step: str, alter: str | None, octave: str | None) -> tuple[int, int, float]:
+    """Return the pitch, the spelling and the bend that a microtone needs."""
+    letter = step.strip().upper()
+    if len(letter) != 1 or letter not in LETTERS or number(octave) is None:
+        raise TuttiError(f"{quote(step + (octave or ''))} is no pitch")
+    semitones = number(alter) or 0
+    sharps = round(semitones)
+    pitch = 12 * (integer(octave) + 1) + pitch_class(spelling_of(letter)) + sharps
+    return pitch, spelling_of(letter, sharps), float(semitones - sharps)
+
+
+def _interval(transpose: Element) -> tuple[int, int]:
+    semitones = integer(transpose.findtext("chromatic"))
+    fifths = 7 * semitones - 12 * integer(transpose.findtext("diatonic"))
+    if abs(fifths) > 7:  # the steps are missing, or wrong
+        fifths = spell_from(semitones, -6)
+    return semitones + 12 * integer(transpose.findtext("octave-change")), fifths
+
+
+def _metre(time: Element) -> Metre | None:
+    """Add up a signature such as 3+2 over 8, or 2/4 + 3/8."""
+    pairs = [
+        (sum(map(integer, (beats.text or "").split("+"))), integer(unit.text))
+        for beats, unit in zip(time.findall("beats")[:16], time.findall("beat-type"), strict=False)
+    ]
+    if not pairs or not all(0 < beats < 1000 and 0 < unit <= 1024 for beats, unit in pairs):
+        return None
+    shortest = max(unit for _, unit in pairs)
+    return sum(beats * shortest // unit for beats, unit in pairs), shortest
+
+
+def _written_length(note: Element) -> Fraction | None:
+    value = note_value(note.findtext("type"), len(note.findall("dot")))
+    actual = integer(note.findtext("time-modification/actual-notes"), 1)
+    normal = integer(note.findtext("time-modification/normal-notes"), 1)
+    return value * normal / actual if value and actual > 0 and normal > 0 else None
+
+
+def _is_whole_bar(note: Element) -> bool:
+    is_marked = any(rest.get("measure") == "yes" for rest in note.findall("rest"))
+    return is_marked or (note.findtext("type") == "whole" and note.find("dot") is None)

@@ -1,0 +1,110 @@
+"""Read MusicXML, plain or compressed, as a Score."""
+
+from collections import defaultdict
+from itertools import zip_longest
+from xml.etree.ElementTree import Element
+
+from ...errors import TuttiError, quote
+from ...limits import check_bars, check_notes
+from ...score import PERCUSSION, Score
+from ..written.piece import ZERO, Bar, Change, Part, Piece, one_line
+from ..written.repeats import together
+from ..written.to_score import to_score, unreadable
+from .document import open_document
+from .instruments import Instruments
+from .measures import Extent, Measures, filled_length
+
+
+def read_musicxml(data: bytes, name: str) -> tuple[Score, tuple[str, ...]]:
+    """Return the Score, with its repeats played out, and any notice."""
+    try:
+        return to_score(_piece(open_document(data)), name)
+    except TuttiError as error:
+        raise unreadable(name, error) from None
+
+
+def _piece(root: Element) -> Piece:
+    listings = root.findall("part-list/score-part")
+    by_id = {listing.get("id"): listing for listing in listings}
+    left_out: set[str] = set()
+    parts, extents, transposing = [], [], []
+    written = _measures_by_part(root)
+    bar_count = max((len(measures) for _, measures in written), default=0)
+    check_bars(bar_count)
+    check_notes(bar_count * len(written))
+    for index, (identifier, measures) in enumerate(written):
+        unlisted = listings[index] if index < len(listings) else Element("score-part")
+        instruments = Instruments(by_id.get(identifier, unlisted))
+        controls = [Change(ZERO, "control", pair) for pair in instruments.controls.items()]
+        reader = Measures(instruments, left_out)
+        bars: list[tuple[Bar, Extent]] = []
+        try:
+            bars.extend(map(reader.read, measures))
+        except TuttiError as error:
+            where = f"bar {len(bars) + 1} of part {quote(instruments.name or index + 1)}"
+            raise type(error)(f"in {where}, {error.message}") from None
+        if bars:
+            bars[0][0].changes[:0] = controls
+            parts.append(Part(instruments.name, [bar for bar, _ in bars], instruments.kit))
+            extents.append([extent for _, extent in bars])
+            transposing.append(reader.transposes)
+    if not parts:
+        raise TuttiError("it has no part with a bar in it")
+    _align(parts, extents)
+    _keep_concert_keys(parts, transposing)
+    return Piece(_title(root), parts, left_out)
+
+
+def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:
+    if root.tag == "score-partwise":
+        return [(part.get("id"), part.findall("measure")) for part in root.findall("part")]
+    parts: dict[str | None, list[Element]] = defaultdict(list)
+    for index, measure in enumerate(root.findall("measure")):
+        for part in measure.findall("part"):
+            measures = parts[part.get("id")]
+            check_notes(index * len(parts))
+            measures += [Element("part")] * (index - len(measures)) + [part]
+    return list(parts.items())
+
+
+def _align(parts: list[Part], extents: list[list[Extent]]) -> None:
+    """Give each bar one length and one set of signs in all parts, and the first part the tempos."""
+    for index, column in enumerate(zip_longest(*extents, fillvalue=Extent(ZERO, ZERO))):
+        for part in parts:
+            part.bars += [Bar() for _ in range(index + 1 - len(part.bars))]
+        bars = [part.bars[index] for part in parts]
+        metre = next((bar.metre for bar in bars if bar.metre), None)
+        length = filled_length(list(column), metre, may_be_short=not index)
+        signs = together([bar.signs for bar in bars])
+        tempos = [
+            change for bar in reversed(bars) for change in bar.changes if change.kind == "tempo"
+        ]
+        for bar in bars:
+            bar.metre, bar.length, bar.signs = metre, length, signs
+            if tempos:
+                bar.changes = [change for change in bar.changes if change.kind != "tempo"]
+        bars[0].changes += tempos
+
+
+def _keep_concert_keys(parts: list[Part], transposing: list[bool]) -> None:
+    """Horns and drums often have no signature at all, so any other part knows the key better."""
+
+    def doubt(index: int) -> tuple[bool, bool, bool]:
+        bars = parts[index].bars
+        has_key = any(change.kind == "key" for bar in bars for change in bar.changes)
+        is_pitched = any(tone.program != PERCUSSION for bar in bars for tone in bar.tones)
+        return not has_key, not is_pitched, transposing[index]
+
+    for part in parts[: min(range(len(parts)), key=doubt)]:
+        for bar in part.bars:
+            bar.changes = [change for change in bar.changes if change.kind != "key"]
+
+
+def _title(root: Element) -> str:
+    credits = (c for c in root.findall("credit") if c.findtext("credit-type") == "title")
+    titles = (
+        root.findtext("work/work-title"),
+        root.findtext("movement-title"),
+        *(credit.findtext("credit-words") for credit in credits),
+    )
+    return next(filter(None, (one_line(title or "") for title in titles)), "")
