@@ -19,6 +19,10 @@ _SYNTH = re.compile(
 _PROCESS = re.compile(r" \(\d+(:\d+)?\)")
 
 
+class Absent(TuttiError):
+    """No port has the name that was asked for, though one may come."""
+
+
 def _bare(name: str) -> str:
     """Leave out what changes by itself: ALSA adds `20:0` to a name, and Windows an index."""
     numbering = r" \d+$" if sys.platform == "win32" else r" \d+:\d+$"
@@ -83,7 +87,7 @@ def find_port(
     known = [*names, *others]
     choices = f"the {kind}s are {listed(known)}" if known else f"there are no MIDI {kind}s"
     hint = suggest(request, known) or advice or choices
-    raise TuttiError(f"no {kind} is called {quote(request)}", hint)
+    raise Absent(f"no {kind} is called {quote(request)}", hint)
 
 
 def listed(names: Iterable[str]) -> str:
