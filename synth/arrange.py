@@ -172,9 +172,10 @@ def looped(music: Music) -> Music:
         return music
     if music.unfolded:
         return steady(cast(Score, looped(music.unfolded)), music.tempo)
-    # The upbeat of the next pass takes the end of the last bar.
-    bar = Bars(music).at(music.length + music.pickup)
-    end = (bar.start if bar.start == music.length + music.pickup else bar.end) - music.pickup
+    # A last note may ring a sixteenth past its bar, and the next pass's upbeat ends that bar.
+    last_start = max((voice.notes[-1].start for voice in music.voices if voice.notes), default=0)
+    inside = max(Fraction(last_start), music.length - Fraction(music.resolution, 4))
+    end = Bars(music).at(inside + music.pickup).end - music.pickup
     finer = rescaled(music, music.resolution * end.denominator)
     return finer._replace(length=end.numerator, open_ended=False)
 

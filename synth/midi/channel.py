@@ -1,6 +1,6 @@
 """One channel of an output, as the messages that were sent have left it."""
 
-from ..score import PERCUSSION
+from ..score import PERCUSSION, Bank
 from .constants import (
     BANK,
     FINE_BANK,
@@ -65,21 +65,23 @@ class Channel:
     def take_up(self, setup: Setup) -> list[Message]:
         """Return the bank and program that a part needs here, unless they stand."""
         self.setup, sound = setup, setup.sound
-        if setup.routed:
+        if setup.asked or setup.routed:
             is_needed = setup.asked
         elif setup.channel is not None or setup.program == PERCUSSION:
-            is_needed = setup.asked or (self._standing or USUAL_SOUND) != sound
+            is_needed = self._standing not in (None, USUAL_SOUND) or bool(sound[2])
         else:
             is_needed = True
-        if not is_needed or self._standing == sound:
+        if self._standing == sound:
             return []
-        self._standing = sound
-        messages = [
-            self.change(number, given or 0)
-            for number, given in zip((BANK, FINE_BANK), setup.bank or (None, None), strict=True)
-            if given is not None or self._bank.get(number)
-        ]
-        return [*messages, (PROGRAM_CHANGE | self.number, sound[2])]
+        messages = []
+        for number, given in zip((BANK, FINE_BANK), setup.bank or Bank(), strict=True):
+            waiting = self._bank.get(number)
+            if (is_needed and waiting and given is None) or given not in (None, waiting):
+                messages.append(self.change(number, given or 0))
+        if is_needed:
+            self._standing = sound
+            messages.append((PROGRAM_CHANGE | self.number, sound[2]))
+        return messages
 
     def hear(self, message: Message) -> None:
         """Keep track of a message that was made elsewhere."""

@@ -153,11 +153,11 @@ class Channels:
                 return []
             channel.hear(message)
         elif is_reset(message):
+            if any(channel.owner for channel in self._all):
+                return []
             self._masters.clear()
             for channel in self._all:
                 channel.reset()
-            for part in self._parts.values():
-                part.home = None
         elif master := master_of(message):
             self._masters.add(master[0])
         return [] if message[0] == META else [message]

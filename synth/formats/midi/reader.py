@@ -1,231 +1,254 @@
-"""Read a MIDI file as a Score, as a synth would play it."""
+"""Read a MIDI file as a Score, with its beats as they are written."""
 
-import codecs
-import re
-from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
-from functools import cached_property
-from itertools import accumulate, chain, pairwise
-from math import gcd
+from itertools import chain
 from operator import itemgetter
 from typing import TypeVar
 
+from ...arrange import changes_from, retimed, whole_voices
 from ...errors import TuttiError, quote
 from ...limits import LimitError, check_bytes, check_notes
-from ...midi.constants import ALL_NOTES_OFF, BEND_CENTRE, PERCUSSION_CHANNEL
+from ...midi.constants import (
+    CHANNEL_PREFIX,
+    DEVICE_NAME,
+    END_OF_SYSEX,
+    END_OF_TRACK,
+    INSTRUMENT_NAME,
+    KEY,
+    LYRIC,
+    MARKER,
+    METRE,
+    PERCUSSION_CHANNEL,
+    PORT,
+    SYSEX,
+    TEMPO,
+    TEXT,
+    TRACK_NAME,
+)
 from ...midi.general_midi import program_title
-from ...score import BEND, PERCUSSION, Control, Key, Note, Score, Voice
-from .tracks import UNENDED, Fault, Line, MidiFile, Track, parse_midi
-from .writer import KEY, METRE, TEMPO, TRACK_NAME
+from ...score import PERCUSSION, Event, Key, Metre, Score, Text, Voice
+from . import meta
+from .lines import Line, SharedChannel, sort_out
+from .tracks import Fault, MidiFile, Track, content, parse_midi
+from .words import FERMATA, NUMERAL, hold, sing
 
 Value = TypeVar("Value")
 
-_INSTRUMENT_NAME, _PORT = 0x04, 0x21
-_MINUTE = 60_000_000  # microseconds
-_USUAL_QUARTER = 500_000
-_FASTEST_WHOLE_TEMPO = 1000  # beyond it, nearly any count of microseconds is near one
-_MAX_NAME_LENGTH = 1000
-_ALL_SOUND_OFF, _RESET_CONTROLLERS = 120, 121
-# What a reset does to modulation, expression, the four pedals and the bend.
-_RESET = {1: 0, 11: 127, 64: 0, 65: 0, 66: 0, 67: 0, BEND: BEND_CENTRE}
+# Other fields hold what these say, or it is true only of the file's own tracks and ports.
+_ABSORBED = {TRACK_NAME, LYRIC, MARKER, TEMPO, METRE, KEY, END_OF_TRACK}
+_ABSORBED |= {PORT, DEVICE_NAME, CHANNEL_PREFIX}
+_CLOSING_TICKS = 2  # some programs close a track so long after its last note
 
 
 def read_midi(data: bytes, name: str, *, follow_tempo: bool = True) -> Score:
     """Return a voice for each track and channel with notes, in file order and then by channel.
 
-    The tempo, metre and key are those at the first note. With `follow_tempo`, the Score sounds as
-    the file does: changes of tempo are folded into the times, and a change of program starts
-    another voice. Without it, ticks stay as written and a voice keeps its first note's program.
+    A change of program starts another voice: see `arrange.whole_voices`. The opening tempo, metre
+    and key are those at the first note.
     """
     check_bytes(len(data), quote(name, 200))
     try:
-        return _score(parse_midi(data), follow_tempo)
+        score = score_of(parse_midi(data))
+        return score if follow_tempo else whole_voices(score)
     except Fault as fault:
         raise TuttiError(f"{quote(name, 200)} {fault.message}") from None
     except LimitError as error:
         raise LimitError(f"cannot read {quote(name, 200)}: {error.message}") from None
 
 
-class _Clock:
-    """Turns the file's ticks into the Score's, which pass at one tempo."""
+class _Sorted:
+    """A track's events by what they are."""
 
-    def __init__(self, file: MidiFile, tempos: dict[int, int], opening: int) -> None:
-        """Tempos are microseconds to a quarter note, by tick; `opening` is the Score's."""
-        if file.frame_rate:
-            quarters = Fraction(1_000_000, opening) / file.frame_rate / file.division
-            paces, self.resolution = {0: quarters.numerator}, quarters.denominator
-        else:
-            common = gcd(opening, *tempos.values())
-            paces = {tick: tempo // common for tick, tempo in ({0: opening} | tempos).items()}
-            self.resolution = file.division * opening // common
-        self._ticks, self._paces = list(paces), list(paces.values())
-        stretches = ((end - start) * paces[start] for start, end in pairwise(paces))
-        self._times = list(accumulate(stretches, initial=0))
-        self._steady = set(self._paces) == {1}
+    def __init__(self, track: Track, is_whole_piece: bool) -> None:
+        self.lines, self.loose = sort_out(track)
+        self.metas: dict[int | None, list[Event]] = defaultdict(list)
+        for event in self.loose:
+            self.metas[meta.kind_of(event.data)].append(event)
+        self.port = next((content(e.data)[:1] for e in self.metas[PORT]), b"").strip(b"\0")
+        self.has_notes = any(line.starts for line in self.lines.values())
+        self.is_a_part = self.has_notes and not is_whole_piece
+        self.voices = range(0)
 
-    def time(self, tick: int) -> int:
-        if self._steady:
-            return tick
-        index = bisect_right(self._ticks, tick) - 1
-        return self._times[index] + (tick - self._ticks[index]) * self._paces[index]
+    def name(self, kind: int = TRACK_NAME) -> str:
+        return next((meta.text_of(e.data) for e in self.metas[kind] if content(e.data)), "")
 
-
-class _Channel:
-    """What all tracks together say on one channel of one port."""
-
-    def __init__(self, lines: list[Line], clock: _Clock, end: int) -> None:
-        self._lines, self._clock, self._end = lines, clock, end
-        self._programs = {0: 0} | {tick: p for line in lines for tick, p in line.programs.items()}
-        self._changes = sorted(self._programs)
-        self._controls = sorted(chain(*(line.controls for line in lines)), key=itemgetter(0))
-        self._silences = [
-            c.time for c in self._controls if c.number in (_ALL_SOUND_OFF, ALL_NOTES_OFF)
-        ]
-        # Where note-offs are too few to pair with the notes, any one ends all that is sounding.
-        self._releases: dict[int, list[int]] = {
-            pitch: []
-            for line in lines
-            for pitch, end in zip(line.pitches, line.ends, strict=True)
-            if end == UNENDED
-        }
-        for line in lines:
-            for pitch in line.releases.keys() & self._releases.keys():
-                self._releases[pitch] += line.releases[pitch]
-        for ticks in self._releases.values():
-            ticks.sort()
-
-    def program(self, line: Line, tick: int) -> int:
-        """Of changes at one tick, a track's own wins: some files keep all parts on one channel."""
-        changed = self._changes[bisect_right(self._changes, tick) - 1]
-        return line.programs.get(changed, self._programs[changed])
-
-    def notes(self, line: Line) -> Iterator[Note]:
-        time = self._clock.time
-        for start, end, pitch, velocity in zip(
-            line.starts, line.ends, line.pitches, line.velocities, strict=True
-        ):
-            if pitch in self._releases:
-                end = self._end if end == UNENDED else end
-                for ticks in (self._releases[pitch], self._silences):
-                    if (index := bisect_right(ticks, start)) < len(ticks):
-                        end = min(end, ticks[index])
-            onset = time(start)
-            yield Note(onset, time(end if end > start else start + 1) - onset, pitch, velocity)
-
-    @cached_property
-    def controls(self) -> tuple[Control, ...]:
-        """The controllers and bends. Channel modes would upset other voices, so none is kept."""
-        controls, moved = [], set()
-        for tick, number, value in self._controls:
-            time = self._clock.time(tick)
-            if number < _ALL_SOUND_OFF or number == BEND:
-                controls.append(Control(time, number, value))
-                moved.add(number)
-            elif number == _RESET_CONTROLLERS:
-                controls += [Control(time, *pair) for pair in _RESET.items() if pair[0] in moved]
-                moved.clear()
-        return tuple(controls)
+    def spare_events(self, *, is_named: bool) -> Iterator[Event]:
+        """Yield the meta events that no other field holds, or holds with other bytes."""
+        name = self.name() if is_named else None
+        for event in self.loose:
+            kind = meta.kind_of(event.data)
+            if kind == TRACK_NAME and (text := meta.text_of(event.data)):
+                if text != name:
+                    yield Event(event.time, meta.meta_event(TEXT, content(event.data)))
+                elif event.data != meta.text_event(TRACK_NAME, text):
+                    yield event
+            elif kind is not None and kind not in _ABSORBED and event.data != meta.NO_UPBEAT:
+                yield event
 
 
-def _score(file: MidiFile, follow_tempo: bool) -> Score:
-    tracks = file.tracks
-    onsets = (line.starts[0] for track in tracks for line in track.lines.values() if line.starts)
-    first_note = min(onsets, default=0)
-    end = max((track.end for track in tracks), default=0)
-    tempos = _changes(tracks, TEMPO, _tempo, _USUAL_QUARTER)
-    quarter = _in_force(tempos, first_note)
-    clock = _Clock(file, tempos if follow_tempo else {}, quarter)
-    voices = tuple(_voices(file, clock, end, follow_tempo))
+def score_of(file: MidiFile) -> Score:
+    tracks = [_Sorted(track, file.format == 0 and len(file.tracks) == 1) for track in file.tracks]
+    end = max((track[-1].time for track in file.tracks), default=0)
+    voices, events = _voices(tracks, end)
     check_notes(sum(len(voice.notes) + len(voice.controls) for voice in voices))
-    return Score(
-        voices,
-        clock.time(end),
-        clock.resolution,
-        _meant_tempo(quarter),
-        _in_force(_changes(tracks, METRE, _metre, Score().metre), first_note),
-        _in_force(_changes(tracks, KEY, _key, Key()), first_note),
-        _name(tracks[0], TRACK_NAME) if tracks and _names_the_piece(file, tracks[0]) else "",
+    for number, track in enumerate(tracks):
+        events += _sysex(track.metas[None])
+        if not track.is_a_part:
+            events += track.spare_events(is_named=number == 0)
+    first_note = min((voice.notes[0].start for voice in voices), default=0)
+    last_end = max((n.start + n.duration for voice in voices for n in voice.notes), default=0)
+    tempo, tempos = _opening(_changes(tracks, TEMPO, meta.tempo_of, Score().tempo), first_note)
+    key, keys = _opening(_changes(tracks, KEY, meta.key_from, Key()), first_note)
+    # A file with SMPTE time counts frames, whatever its tempo.
+    quarter = file.division * (60 * file.frame_rate / tempo if file.frame_rate else Fraction(1))
+    metre, metres, pickup = _metres(tracks, quarter, first_note)
+    markers = _place_words(tracks, voices, events, round(quarter))
+    numerals = {event: numeral for event in events if (numeral := _numeral(event))}
+    score = Score(
+        tuple(voices),
+        end,
+        file.division,
+        tempo,
+        metre,
+        key,
+        tracks[0].name() if tracks and not tracks[0].is_a_part else "",
+        tempos=tempos,
+        metres=metres,
+        keys=keys,
+        pickup=pickup,
+        open_ended=bool(voices) and end <= last_end + (_CLOSING_TICKS if end % quarter else 0),
+        markers=_in_order(markers),
+        numerals=_in_order(numerals.values()),
+        events=_in_order(event for event in events if event not in numerals),
+        tracks=tuple(file.tracks),
     )
+    if file.frame_rate:
+        scale = quarter.denominator
+        return retimed(score._replace(tempos=()), lambda tick: tick * scale, quarter.numerator)
+    return score
 
 
-def _voices(file: MidiFile, clock: _Clock, end: int, follow_programs: bool) -> Iterator[Voice]:
-    ports = [_meta(track, _PORT)[:1] or b"\0" for track in file.tracks]
-    sharers = defaultdict(list)
-    for port, track in zip(ports, file.tracks, strict=True):
+def _in_order(items: Iterable[Value]) -> tuple[Value, ...]:
+    return tuple(sorted(items, key=itemgetter(0)))  # type: ignore[arg-type]
+
+
+def _voices(tracks: list[_Sorted], end: int) -> tuple[list[Voice], list[Event]]:
+    """Return the voices, and the events of the channels that have no notes."""
+    sharers: dict[tuple[bytes, int], list[Line]] = defaultdict(list)
+    for track in tracks:
         for number, line in track.lines.items():
-            sharers[port, number].append(line)
-    channels = {place: _Channel(lines, clock, end) for place, lines in sharers.items()}
-    for port, track in zip(ports, file.tracks, strict=True):
-        name = "" if _names_the_piece(file, track) else _name(track, TRACK_NAME)
-        name = name or _name(track, _INSTRUMENT_NAME)
-        for number, line in sorted(track.lines.items()):
-            channel = channels[port, number]
-            by_program = defaultdict(list)
-            for tick, note in zip(line.starts, channel.notes(line), strict=True):
-                program = channel.program(line, tick if follow_programs else line.starts[0])
-                by_program[PERCUSSION if number == PERCUSSION_CHANNEL else program].append(note)
-            for program, notes in by_program.items():
-                yield Voice(name or program_title(program), program, tuple(notes), channel.controls)
+            sharers[track.port, number].append(line)
+    channels = {place: SharedChannel(lines, end) for place, lines in sharers.items()}
+    unplayed = dict(channels)
+    voices: list[Voice] = []
+    for index, track in enumerate(tracks):
+        name = (track.name() if track.is_a_part else "") or track.name(INSTRUMENT_NAME)
+        events = list(track.spare_events(is_named=True)) if track.is_a_part else []
+        first = len(voices)
+        for number, line in track.lines.items():
+            channel, is_drums = channels[track.port, number], number == PERCUSSION_CHANNEL
+            for (chosen, bank), notes in channel.notes_by_sound(line).items():
+                if unplayed.pop((track.port, number), None):
+                    events += channel.pressures
+                program = PERCUSSION if is_drums else chosen or 0
+                voice = Voice(
+                    name or program_title(program),
+                    program,
+                    tuple(notes),
+                    channel.controls,
+                    explicit=chosen is not None,
+                    bank=bank,
+                    kit=chosen if is_drums else None,
+                    channel=number,
+                    track=index,
+                    events=_in_order(events),
+                )
+                voices.append(voice)
+                events = []
+        track.voices = range(first, len(voices))
+    return voices, [e for (port, _), rest in unplayed.items() if not port for e in rest.others]
 
 
-def _names_the_piece(file: MidiFile, track: Track) -> bool:
-    is_conductor = not any(line.starts for line in track.lines.values())
-    return is_conductor or (file.format == 0 and len(file.tracks) == 1)
+def _sysex(packets: list[Event]) -> Iterator[Event]:
+    """Yield the whole messages; a file may cut one into packets."""
+    message = bytearray()
+    for tick, data in packets:
+        if data[0] == SYSEX:
+            message.clear()
+        message += data if data[0] == SYSEX else data[1:]
+        if message.endswith(bytes((END_OF_SYSEX,))):
+            if message[0] == SYSEX and meta.decoded(bytes(message)) is not None:
+                yield Event(tick, bytes(message))
+            message.clear()
+
+
+def _numeral(event: Event) -> Text | None:
+    text = meta.text_of(event.data) if meta.kind_of(event.data) == TEXT else ""
+    return Text(event.time, text.removeprefix(NUMERAL)) if text.startswith(NUMERAL) else None
+
+
+def _place_words(
+    tracks: list[_Sorted], voices: list[Voice], events: list[Event], quarter: int
+) -> list[Text]:
+    """Put lyrics and fermatas on the voices' notes, and return the markers that are left."""
+    markers = []
+    has_lyrics = any(track.metas[LYRIC] for track in tracks)
+    for track in tracks:
+        among = track.voices or range(len(voices))
+        lyrics, texts = track.metas[LYRIC], track.metas[TEXT]
+        # A karaoke file has its words as text, after headings such as `@LENGL` and `@TTitle`.
+        if not has_lyrics and any(content(e.data).startswith((b"@L", b"@T")) for e in texts):
+            lyrics = [event for event in texts if not content(event.data).startswith(b"@")]
+        if lyrics and voices:
+            sing(voices, among, lyrics, quarter)
+        else:
+            events += track.metas[LYRIC]
+        marks = [(event, meta.text_of(event.data)) for event in track.metas[MARKER]]
+        pauses = [event.time for event, text in marks if text.lower() == FERMATA]
+        held = hold(voices, among, pauses) if pauses else set()
+        for event, text in marks:
+            if text.lower() != FERMATA or event.time not in held:
+                markers.append(Text(event.time, text))
+                if event.data != meta.text_event(MARKER, text):
+                    events.append(event)
+    return markers
 
 
 def _changes(
-    tracks: list[Track], kind: int, read: Callable[[bytes], Value | None], usual: Value
+    tracks: list[_Sorted], kind: int, read: Callable[[bytes], Value | None], usual: Value
 ) -> dict[int, Value]:
     """Return a setting's values by tick, in order. Events that make no sense are passed over."""
-    events = sorted(chain(*(track.metas.get(kind, ()) for track in tracks)), key=itemgetter(0))
+    events = _in_order(chain(*(track.metas[kind] for track in tracks)))
     return {0: usual} | {tick: value for tick, data in events if (value := read(data))}
 
 
-def _in_force(changes: dict[int, Value], tick: int) -> Value:
-    return changes[max(changed for changed in changes if changed <= tick)]
+def _opening(values: dict[int, Value], tick: int) -> tuple[Value, tuple[tuple[int, Value], ...]]:
+    """Return the value at a tick, and the changes for a Score that opens with it."""
+    opening = values[max(changed for changed in values if changed <= tick)]
+    return opening, changes_from(opening, values)
 
 
-def _tempo(data: bytes) -> int | None:
-    return int.from_bytes(data[:3]) if len(data) >= 3 else None
+def _metres(
+    tracks: list[_Sorted], quarter: Fraction, first_note: int
+) -> tuple[Metre, tuple[tuple[int, Metre], ...], int]:
+    """Return the opening metre, its changes, and the upbeat."""
 
+    def bar(metre: Metre) -> Fraction:
+        return 4 * quarter * metre[0] / metre[1]
 
-def _metre(data: bytes) -> tuple[int, int] | None:
-    return (data[0], 1 << data[1]) if len(data) >= 2 and data[0] and data[1] <= 7 else None
-
-
-def _key(data: bytes) -> Key | None:
-    sharps = int.from_bytes(data[:1], signed=True)
-    return Key(sharps, bool(data[1])) if len(data) >= 2 and abs(sharps) <= 7 else None
-
-
-def _meta(track: Track, kind: int) -> bytes:
-    return next((data for _, data in track.metas.get(kind, ()) if data), b"")
-
-
-def _name(track: Track, kind: int) -> str:
-    """Return a name as one line of text, with nothing in it that a terminal would obey."""
-    text = _decode(_meta(track, kind))[:_MAX_NAME_LENGTH]
-    return re.sub(r"[\0-\x1f\x7f-\x9f\u2028\u2029]+", " ", text).strip()
-
-
-def _decode(data: bytes) -> str:
-    """Guess the encoding, which a MIDI file does not state."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    with suppress(UnicodeDecodeError):
-        return data.decode("utf-8-sig")
-    with suppress(UnicodeDecodeError):
-        # Western accents often pass for kanji in Shift JIS, but hardly ever for kana.
-        if re.search(r"[\u3041-\u30ff]", japanese := data.decode("cp932")):
-            return japanese
-    return data.decode("cp1252", errors="replace")
-
-
-def _meant_tempo(quarter: int) -> Fraction:
-    """Return the tempo that was meant: a file has to round 90 to 666,667 microseconds."""
-    whole = round(_MINUTE / quarter)
-    is_meant = 0 < whole <= _FASTEST_WHOLE_TEMPO and abs(Fraction(_MINUTE, whole) - quarter) < 1
-    return Fraction(whole) if is_meant else Fraction(_MINUTE, quarter)
+    (_, first), *later = _changes(tracks, METRE, meta.metre_of, Score().metre).items()
+    pickup = 0
+    if later and not any(e.data == meta.NO_UPBEAT for e in tracks[0].loose):
+        tick, second = later[0]
+        if tick <= bar(first) and tick < bar(second):
+            (pickup, first), *later = later
+    stated = {0: first}
+    since, standing = pickup, first
+    for tick, metre in later:
+        # The same metre again counts where it moves the bar lines.
+        if metre != standing or (tick - since) % bar(metre):
+            stated[tick], since, standing = metre, tick, metre
+    opening = _opening(stated, first_note)[0]
+    return opening, tuple(item for item in stated.items() if item != (0, opening)), pickup

@@ -1,51 +1,36 @@
-"""Take a MIDI file's bytes apart into tracks. Times are the file's own ticks.
+"""Take a MIDI file's bytes apart into tracks of events. Times are the file's own ticks.
 
-mido is not used: it refuses valid files, raises many kinds of exception, and is slow.
+mido's reader of whole files is not used: it refuses valid ones, and is slow on their notes.
 """
 
 import struct
-from collections import defaultdict, deque
 from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import TuttiError, plural
-from ...midi.constants import CONTROL_CHANGE, NOTE_ON, PITCH_BEND, PROGRAM_CHANGE
-from ...score import BEND, Control
-from .writer import END_OF_TRACK
+from ...midi.constants import (
+    CHANNEL_PRESSURE,
+    END_OF_SYSEX,
+    END_OF_TRACK,
+    META,
+    PROGRAM_CHANGE,
+    SYSEX,
+)
+from ...score import Event
 
-UNENDED = -1
-_SEQUENTIAL_FORMAT = 2
-_META, _SYSEX, _ESCAPE = 0xFF, 0xF0, 0xF7
-_CHANNEL_PRESSURE = 0xD0
+CLOSING = bytes((META, END_OF_TRACK, 0))
+SEQUENTIAL_FORMAT = 2
 # Messages that belong on a cable, but that recorders leave in files: status -> bytes of data.
 _STRAYS = {0xF1: 1, 0xF2: 2, 0xF3: 1} | dict.fromkeys((0xF6, 0xF8, 0xFA, 0xFB, 0xFC, 0xFE), 0)
 _FRAME_RATES = {24: Fraction(24), 25: Fraction(25), 29: Fraction(30000, 1001), 30: Fraction(30)}
 _MAC_BINARY_HEADER = 128
 
+# Every event has its status byte, SysEx is as on a cable, and the last is `CLOSING`.
+Track = tuple[Event, ...]
+
 
 class Fault(TuttiError):
     """What is wrong with a file; the message lacks only the file's name at its front."""
-
-
-class Line:
-    """What one track says on one channel. A note has the same index in the first four lists."""
-
-    __slots__ = ("controls", "ends", "pitches", "programs", "releases", "starts", "velocities")
-
-    def __init__(self) -> None:
-        self.starts: list[int] = []
-        self.ends: list[int] = []  # `UNENDED` where the track has no note-off left for a note
-        self.pitches: list[int] = []
-        self.velocities: list[int] = []
-        self.releases: dict[int, list[int]] = defaultdict(list)  # pitch -> every note-off's tick
-        self.controls: list[Control] = []
-        self.programs: dict[int, int] = {}  # by tick
-
-
-class Track(NamedTuple):
-    lines: dict[int, Line]  # by channel
-    metas: dict[int, list[tuple[int, bytes]]]  # kind -> ticks and data
-    end: int
 
 
 class MidiFile(NamedTuple):
@@ -85,7 +70,7 @@ def parse_midi(data: bytes) -> MidiFile:
     if len(data) < 14 or int.from_bytes(data[4:8]) < 6:
         raise _damaged("its header is cut short")
     size, file_format, count, division = struct.unpack_from(">IHHH", data, 4)
-    if file_format > _SEQUENTIAL_FORMAT:
+    if file_format > SEQUENTIAL_FORMAT:
         raise _damaged(f"its header names format {file_format}, and the formats are 0, 1 and 2")
     frame_rate = None
     if division & 0x8000:
@@ -103,7 +88,7 @@ def parse_midi(data: bytes) -> MidiFile:
         kind, size = struct.unpack_from(">4sI", data, offset)
         offset += 8 + size
         if kind == b"MTrk":
-            tick = tracks[-1].end if tracks and file_format == _SEQUENTIAL_FORMAT else 0
+            tick = tracks[-1][-1].time if tracks and file_format == SEQUENTIAL_FORMAT else 0
             try:
                 tracks.append(_track(data[offset - size : offset], tick, offset <= len(data)))
             except IndexError:
@@ -131,15 +116,19 @@ def _block(data: bytes, offset: int) -> tuple[bytes, int]:
     return data[offset : offset + size], offset + size
 
 
+def content(meta: bytes) -> bytes:
+    """Return what a meta event holds, after its kind and length."""
+    return meta[_number(meta, 2)[1] :]
+
+
 def _track(data: bytes, tick: int, whole: bool) -> Track:
     """Read events from `tick` on. Raise IndexError if they stop short, ValueError for nonsense.
 
     A track may lack its closing event or overstate its length, but not both.
     """
-    lines: dict[int, Line] = defaultdict(Line)
-    metas: dict[int, list[tuple[int, bytes]]] = defaultdict(list)
-    sounding: dict[tuple[int, int], deque[int]] = defaultdict(deque)  # by channel and pitch
-    offset, size, status = 0, len(data), 0
+    events: list[Event] = []
+    known: dict[bytes, bytes] = {}  # equal messages share their memory
+    offset, size, status, length = 0, len(data), b"", 0
     while offset < size or not whole:
         if (delta := data[offset]) < 0x80:
             offset += 1
@@ -148,48 +137,30 @@ def _track(data: bytes, tick: int, whole: bool) -> Track:
         if delta:
             tick += delta
         first = data[offset]
-        offset += 1
-        if first >= _SYSEX:
+        if first >= SYSEX:
             # The running status is kept: the standard cancels it here, but real files rely on it.
-            if first == _META:
-                kind = data[offset]
-                content, offset = _block(data, offset + 1)
-                if kind == END_OF_TRACK:
+            if first == META:
+                start, offset = offset, _block(data, offset + 2)[1]
+                if data[start + 1] == END_OF_TRACK:
                     break
-                metas[kind].append((tick, content))
-            elif first in (_SYSEX, _ESCAPE):
-                _, offset = _block(data, offset)
+                events.append(Event(tick, data[start:offset]))
+            elif first in (SYSEX, END_OF_SYSEX):
+                body, offset = _block(data, offset + 1)
+                events.append(Event(tick, bytes((first,)) + body))
             elif first in _STRAYS:
-                offset += _STRAYS[first]
+                offset += 1 + _STRAYS[first]
             else:
                 raise ValueError(f"an event of the unknown kind {first:02X}")
             continue
         if first >= 0x80:
-            status, first = first, data[offset]
+            status = data[offset : offset + 1]
+            length = 1 if first & 0xF0 in (PROGRAM_CHANGE, CHANNEL_PRESSURE) else 2
             offset += 1
         elif not status:
             raise ValueError("data before any event")
-        kind, channel, second = status & 0xF0, status & 0x0F, 0
-        if kind not in (PROGRAM_CHANGE, _CHANNEL_PRESSURE):
-            second = data[offset]
-            offset += 1
-        if first | second >= 0x80:
+        if data[offset] | data[offset + length - 1] >= 0x80:
             raise ValueError("an event with a value over 127")
-        line = lines[channel]
-        if kind == NOTE_ON and second:
-            sounding[channel, first].append(len(line.starts))
-            line.starts.append(tick)
-            line.ends.append(UNENDED)
-            line.pitches.append(first)
-            line.velocities.append(second)
-        elif kind <= NOTE_ON:
-            line.releases[first].append(tick)
-            if waiting := sounding.get((channel, first)):
-                line.ends[waiting.popleft()] = tick
-        elif kind == CONTROL_CHANGE:
-            line.controls.append(Control(tick, first, second))
-        elif kind == PITCH_BEND:
-            line.controls.append(Control(tick, BEND, second << 7 | first))
-        elif kind == PROGRAM_CHANGE:
-            line.programs[tick] = first
-    return Track(lines, metas, tick)
+        message = status + data[offset : offset + length]
+        offset += length
+        events.append(tuple.__new__(Event, (tick, known.setdefault(message, message))))
+    return (*events, Event(tick, CLOSING))

@@ -1,22 +1,43 @@
-"""Write a Score as a format 1 MIDI file, with a track for each voice.
+"""Write a Score as a MIDI file: a file's own tracks, or else a track for each voice.
 
-The bytes are made here because mido takes many seconds, and gigabytes, for a million notes.
+Notes are packed here because mido takes many seconds, and gigabytes, for a million of them.
 """
 
 import struct
+from collections import deque
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from math import ceil
+from math import ceil, inf
+from operator import itemgetter
+
+from mido.midifiles.meta import encode_variable_int
 
 from ...arrange import steady
 from ...errors import TuttiError
-from ...midi.constants import NOTE_OFF, NOTE_ON, Message
+from ...midi.constants import (
+    DEVICE_NAME,
+    MARKER,
+    META,
+    NOTE_OFF,
+    NOTE_ON,
+    PORT,
+    SYSEX,
+    TEXT,
+    TRACK_NAME,
+    Message,
+)
+from ...midi.general_midi import program_title
+from ...midi.parts import channel_parts
 from ...midi.render import timed_messages
-from ...score import Score
+from ...score import Event, Score, Voice
 from .. import Options
+from . import meta
+from .tracks import CLOSING, content
+from .words import NUMERAL, fermata_events, lyric_events
 
-TRACK_NAME, TEXT, END_OF_TRACK, TEMPO, METRE, KEY = 0x03, 0x01, 0x2F, 0x51, 0x58, 0x59
-_MAX_DIVISION = 0x7FFF
+_MAX_DIVISION = _MAX_TRACKS = 0x7FFF
+_MAX_PORTS = 128
 _FINE_DIVISION = 30240  # for times that fit no division exactly; it has many small factors
 _MAX_DELTA = 0x0FFFFFFF
 _MAX_TICKS = 1 << 40
@@ -26,89 +47,189 @@ _MIN_MICROSECONDS = 20_000  # below this, rounding the tempo would bend the time
 
 @lru_cache(1024)
 def _number(value: int) -> bytes:
-    """Encode a variable-length quantity."""
-    digits = [value & 0x7F]
-    while value := value >> 7:
-        digits.append(value & 0x7F | 0x80)
-    return bytes(reversed(digits))
+    return bytes(encode_variable_int(value))
 
 
 class _Track:
-    def __init__(self) -> None:
-        self.data = bytearray()
-        self.now = 0
+    """`waiting` holds events that go in before the first message at or after their time."""
+
+    def __init__(self, waiting: Iterable[Event] = ()) -> None:
+        self._data = bytearray()
+        self._now = 0
+        self._waiting = deque(sorted(waiting, key=itemgetter(0)))
+        self._due = self._waiting[0].time if self._waiting else inf
 
     def add(self, time: int, message: Message | bytes) -> None:
-        delta = time - self.now
+        if time >= self._due:
+            self._catch_up(time)
+        data, delta = self._data, time - self._now
         if delta <= 0:
-            self.data.append(0)
+            data.append(0)
         else:
-            self.now = time
+            self._now = time
             while delta > _MAX_DELTA:
-                self.data += _number(_MAX_DELTA) + bytes((0xFF, TEXT, 0))
+                data += _number(_MAX_DELTA) + meta.text_event(TEXT, "")
                 delta -= _MAX_DELTA
-            self.data += _number(delta)
-        self.data.extend(message)
+            data += _number(delta)
+        if SYSEX <= message[0] < META:
+            message = (message[0], *_number(len(message) - 1), *message[1:])
+        data.extend(message)
 
-    def meta(self, kind: int, data: bytes, time: int = 0) -> None:
-        self.add(time, bytes((0xFF, kind)) + _number(len(data)) + data)
-
-    def name(self, text: str) -> None:
-        if text:
-            self.meta(TRACK_NAME, text.encode(errors="replace"))
+    def _catch_up(self, time: float) -> None:
+        self._due = inf
+        while self._waiting and self._waiting[0].time <= time:
+            self.add(*self._waiting.popleft())
+        self._due = self._waiting[0].time if self._waiting else inf
 
     def chunk(self, end: int) -> bytes:
-        self.meta(END_OF_TRACK, b"", end)
-        return b"MTrk" + struct.pack(">I", len(self.data)) + self.data
+        self._catch_up(inf)
+        self.add(end, CLOSING)
+        return b"MTrk" + struct.pack(">I", len(self._data)) + self._data
 
 
-def _clock(score: Score) -> tuple[int, int, Fraction]:
-    """Return the file's ticks and microseconds to a quarter, and its ticks to one of the score."""
-    microseconds = 60_000_000 / Fraction(score.tempo)
-    # A tempo that the file cannot state is written as another, with longer or shorter notes.
-    stretch = Fraction(1)
-    if microseconds > _MAX_MICROSECONDS:
-        stretch = Fraction(1 << ceil(microseconds / _MAX_MICROSECONDS).bit_length())
-    elif microseconds < _MIN_MICROSECONDS:
-        stretch = Fraction(1, 1 << ceil(_MIN_MICROSECONDS / microseconds).bit_length())
-    exact = (stretch / score.resolution).denominator
-    division = exact * ceil(Fraction(960, exact)) if exact <= _MAX_DIVISION else _FINE_DIVISION
-    return division, round(microseconds / stretch), division * stretch / score.resolution
-
-
-def _conductor(score: Score, microseconds: int) -> _Track:
-    track = _Track()
-    track.name(score.title)
-    track.meta(TEMPO, microseconds.to_bytes(3))
-    beats, unit = score.metre
-    if 0 < beats < 256 and unit.bit_count() == 1 and unit <= 128:
-        track.meta(METRE, bytes((beats, unit.bit_length() - 1, 24, 8)))
-    if abs(score.key.sharps) <= 7:
-        track.meta(KEY, struct.pack("bB", *score.key))
-    return track
+def _file(file_format: int, division: int, chunks: Sequence[bytes]) -> bytes:
+    return struct.pack(">4sIHHH", b"MThd", 6, file_format, len(chunks), division) + b"".join(chunks)
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    score = steady(score)
-    division, microseconds, scale = _clock(score)
+    score = score.unfolded or score
+    return _as_it_was(score) if score.tracks else _from_voices(score)
+
+
+def _as_it_was(score: Score) -> bytes:
+    """Write a file's own events. Only a title that it had can change."""
+    tracks = [list(track) for track in score.tracks]
+    first = tracks[0]
+    names = (n for n, e in enumerate(first) if _is_name(e) and content(e.data))
+    place, names_a_voice = next(names, None), False
+    if place is not None:
+        name = meta.text_of(first[place].data)
+        names_a_voice = any(voice.track == 0 and voice.name == name for voice in score.voices)
+        if name and name != score.title and not names_a_voice:
+            first[place] = first[place]._replace(data=meta.text_event(TRACK_NAME, score.title))
+    chunks = [_Track(track[:-1]).chunk(track[-1].time) for track in tracks]
+    return _file(int(len(tracks) > 1 or names_a_voice), score.resolution, chunks)
+
+
+def _is_name(event: Event) -> bool:
+    return meta.kind_of(event.data) == TRACK_NAME
+
+
+def _stretch(tempo: Fraction) -> Fraction:
+    """A tempo that the file cannot state is written as another, with notes so much longer."""
+    microseconds = meta.MINUTE / Fraction(tempo)
+    if microseconds > _MAX_MICROSECONDS:
+        return Fraction(1 << ceil(microseconds / _MAX_MICROSECONDS).bit_length())
+    if microseconds < _MIN_MICROSECONDS:
+        return Fraction(1, 1 << ceil(_MIN_MICROSECONDS / microseconds).bit_length())
+    return Fraction(1)
+
+
+def _can_state(tempo: Fraction) -> bool:
+    """A file's own tempo can be stated again, however fast it is."""
+    microseconds = meta.MINUTE / Fraction(tempo)
+    return _stretch(tempo) == 1 or (microseconds < _MIN_MICROSECONDS and not microseconds % 1)
+
+
+def _from_voices(score: Score) -> bytes:
+    if score.tempos and not all(map(_can_state, {*score.tempo_map().tempos.values()})):
+        score = steady(score)
+    stretch = Fraction(1) if score.tempos else _stretch(score.tempo)
+    exact = (stretch / score.resolution).denominator
+    division = exact * ceil(Fraction(960, exact)) if exact <= _MAX_DIVISION else _FINE_DIVISION
+    scale = division * stretch / score.resolution
+    above, below = scale.numerator, scale.denominator
     if score.end * scale > _MAX_TICKS:
         raise TuttiError("this music is over the limit of length for a MIDI file")
-    if len(score.voices) >= 0x7FFF:
-        raise TuttiError(f"this music is over the limit of {0x7FFF:,} tracks in a MIDI file")
-    tracks = [_Track() for _ in score.voices]
-    for track, voice in zip(tracks, score.voices, strict=True):
-        track.name(voice.name)
-    released: dict[tuple[int, int], tuple[int, int]] = {}  # by the note-on that would follow
+    if len(score.voices) >= _MAX_TRACKS:
+        raise TuttiError(f"this music is over the limit of {_MAX_TRACKS:,} tracks in a MIDI file")
+    places, headings = _track_headings(score)
+    headings[0] += _conductor(score, stretch)
+    for index, event in fermata_events(score):
+        headings[0 if index is None else places[index]].append(event)
+    tracks = [
+        _Track(Event((tick * above + below // 2) // below, data) for tick, data in events)
+        for events in headings
+    ]
+    _perform(score, scale, tracks, [*places, 0])
+    return _file(1, division, [track.chunk(round(score.length * scale)) for track in tracks])
+
+
+def _perform(score: Score, scale: Fraction, tracks: list[_Track], places: list[int]) -> None:
+    """Add the messages. `places` has the track of each voice, and last that of no voice."""
+    ports = [voice.port for voice in score.voices] + [None]
+    # For each port, the last note-off's time and track, by the note-on that would follow it.
+    by_port: dict[str | None, dict[int, tuple[int, int]]] = {port: {} for port in ports}
+    seats = [(n, tracks[n].add, by_port[port]) for n, port in zip(places, ports, strict=True)]
     for time, index, message in timed_messages(score, scale):
-        if message[0] >= 0xF0:
+        place, add, released = seats[index]
+        if (status := message[0]) < NOTE_ON:
+            key = (status + NOTE_ON - NOTE_OFF) << 7 | message[1]
+            if released.get(key, (0, 0)) < (time, place):
+                released[key] = time, place
+        elif status == META and message[1] == TRACK_NAME:
             continue
-        if message[0] < NOTE_ON:
-            key = message[0] + NOTE_ON - NOTE_OFF, message[1]
-            released[key] = max((time, index), released.get(key, (0, 0)))
-        elif released.get((message[0], message[1]), (0, 0)) > (time, index):
+        elif released.get(status << 7 | message[1], (0, 0)) > (time, place):
             # Players merge tracks in order, so a later track's note-off would come after this.
             time += 1
-        tracks[index].add(time, message)
-    length = round(score.length * scale)
-    header = struct.pack(">4sIHHH", b"MThd", 6, 1, len(tracks) + 1, division)
-    return header + b"".join(t.chunk(length) for t in (_conductor(score, microseconds), *tracks))
+        add(time, message)
+
+
+def _name(name: str, kept: Iterable[Event]) -> list[Event]:
+    """Return a track's name, in the bytes that it had if it has not changed."""
+    old = (event.data for event in kept if _is_name(event) and meta.text_of(event.data) == name)
+    return [Event(0, next(old, meta.text_event(TRACK_NAME, name)))] if name else []
+
+
+def _track_headings(score: Score) -> tuple[list[int], list[list[Event]]]:
+    """Return each voice's track, and each track's name, port and lyrics. Track 0 has no voice."""
+    ports = list(dict.fromkeys([None, *(voice.port for voice in score.voices)]))
+    if len(ports) > _MAX_PORTS:
+        raise TuttiError(f"this music is over the limit of {_MAX_PORTS} ports in a MIDI file")
+    numbers: dict[Hashable, int] = {}
+    players: dict[int, list[Voice]] = {}
+    places = []
+    for index, (part, voice) in enumerate(channel_parts(score)):
+        # A player who changes program has one track again.
+        own_name = voice.name != program_title(voice.program) and voice.name
+        who = index if voice.track is None else (part, voice.track, own_name)
+        places.append(numbers.setdefault(who, len(numbers) + 1))
+        players.setdefault(places[-1], []).append(voice)
+    headings = [_name(score.title, score.events)]
+    for voices in players.values():
+        first = voices[0]
+        events = _name(first.name, first.events) if len({v.name for v in voices}) == 1 else []
+        if first.port is not None:
+            events.append(Event(0, meta.text_event(DEVICE_NAME, first.port)))
+        if len(ports) > 1:
+            events.append(Event(0, meta.meta_event(PORT, bytes((ports.index(first.port),)))))
+        headings.append(events + [e for v in voices for e in lyric_events(v, score.resolution)])
+    return places, headings
+
+
+def _conductor(score: Score, stretch: Fraction) -> Iterator[Event]:
+    for tick, tempo in ({0: score.tempo} | dict(score.tempos)).items():
+        yield Event(tick, meta.tempo_event(round(meta.MINUTE / (tempo * stretch))))
+    yield from _metres(score)
+    yield from (Event(tick, meta.key_event(key)) for tick, key in score.key_map().items())
+    kept = {(t, meta.text_of(data)) for t, data in score.events if meta.kind_of(data) == MARKER}
+    for tick, text in score.markers:
+        if (tick, text) not in kept:
+            yield Event(tick, meta.text_event(MARKER, text))
+    yield from (Event(t, meta.text_event(TEXT, NUMERAL + text)) for t, text in score.numerals)
+
+
+def _metres(score: Score) -> Iterator[Event]:
+    """An upbeat is written as a short first bar, so that a sequencer's bar lines are right."""
+    metres = score.metre_map()
+    whole, (beats, unit) = 4 * score.resolution, metres[0]
+    upbeat = Fraction(score.pickup, whole) % Fraction(beats, unit)
+    if upbeat and (tick := upbeat * whole).denominator == 1 and meta.metre_event(metres[0]):
+        unit = max(unit, upbeat.denominator)
+        short = (int(upbeat * unit), unit)
+        metres = {int(tick): metres[0]} | metres | ({0: short} if meta.metre_event(short) else {})
+    elif later := [item for item in metres.items() if item[0]]:
+        first_bar = Fraction(later[0][0], whole)
+        if first_bar <= Fraction(beats, unit) and first_bar < Fraction(*later[0][1]):
+            yield Event(0, meta.NO_UPBEAT)
+    yield from (Event(t, data) for t, metre in metres.items() if (data := meta.metre_event(metre)))

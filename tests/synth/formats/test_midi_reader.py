@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.command import read_notes
+from tutti.synth.arrange import steady, whole_voices
 from tutti.synth.errors import TuttiError
 from tutti.synth.formats.midi.reader import read_midi
 from tutti.synth.formats.midi.writer import encode
@@ -38,8 +39,8 @@ def tempo(microseconds, delta=0):
     return meta(0x51, microseconds.to_bytes(3), delta)
 
 
-def read(data, **options):
-    return read_midi(data, "song.mid", **options)
+def read(data):
+    return read_midi(data, "song.mid")
 
 
 def ticks(score):
@@ -47,6 +48,7 @@ def ticks(score):
 
 
 def seconds(score):
+    score = steady(score)
     tick = score.tick_seconds
     return [(n.start * tick, n.duration * tick) for voice in score.voices for n in voice.notes]
 
@@ -112,27 +114,27 @@ def test_whose_program_counts(tracks, programs):
 
 def test_a_change_of_program_is_heard_but_satie_sees_one_voice():
     data = midi("10 C028", "00 C005" + TWO_NOTES)
-    Path("again.mid").write_bytes(encode(read(data)))
+    Path("again.mid").write_bytes(encode(read(data)._replace(tracks=())))
     assert [note.program for note in read_notes("again.mid")] == [5, 40]
-    as_written = read(data, follow_tempo=False)
+    as_written = whole_voices(read(data))
     assert [(voice.program, len(voice.notes)) for voice in as_written.voices] == [(5, 2)]
 
 
 def test_title_tempo_metre_and_key_are_those_at_the_first_note():
     conductor = meta(3, b"Air") + tempo(1) + tempo(750_000, 4) + meta(0x58, b"\6\3\x18\x08")
     conductor += meta(0x59, b"\xfd\1") + meta(0x58, b"\2\2\x18\x08", 40)
-    score = read(midi(conductor, meta(3, b"Alto") + "08 903C40"), follow_tempo=False)
+    score = read(midi(conductor, meta(3, b"Alto") + "08 903C40"))
     assert score[1:] == (44, 16, 80, (6, 8), Key(-3, True), "Air")
     assert score.voices[0].name == "Alto"
     assert read(midi(meta(3, b"Air") + TWO_NOTES, form=0)).title == "Air"
 
 
-def test_tempo_changes_are_folded_in_exactly():
-    data = midi(tempo(600_000) + tempo(333_333, 8), TWO_NOTES)
-    first = Fraction(600_000 + 333_333, 2_000_000)
-    assert seconds(read(data)) == [(0, first), (first, Fraction(333_333, 1_000_000))]
+def test_tempo_changes_keep_the_beats_and_the_seconds():
+    data = midi(tempo(600_000) + tempo(333_303, 8), TWO_NOTES)
+    first = Fraction(600_000 + 333_303, 2_000_000)
+    assert seconds(read(data)) == [(0, first), (first, Fraction(333_303, 1_000_000))]
     assert read(data).tempo == 100
-    assert ticks(read(data, follow_tempo=False)) == ticks(read(PLAIN))
+    assert ticks(read(data)) == ticks(read(PLAIN))
 
 
 @pytest.mark.parametrize(("frames", "rate"), [(25, 25), (29, Fraction(30000, 1001))])

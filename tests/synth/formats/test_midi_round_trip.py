@@ -1,14 +1,28 @@
 """A Score survives the trip through a MIDI file."""
 
 from fractions import Fraction
+from random import Random
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tutti.synth.arrange import changes_from, rescaled
 from tutti.synth.formats.midi.reader import read_midi
 from tutti.synth.formats.midi.writer import encode
-from tutti.synth.score import BEND, PERCUSSION, Control, Key, Note, Score, Voice
+from tutti.synth.score import (
+    BEND,
+    PERCUSSION,
+    Bank,
+    Control,
+    Key,
+    Note,
+    Score,
+    Text,
+    Voice,
+    Written,
+    alike,
+)
 
 NAMES = st.text(st.characters(categories=["L", "N"]), min_size=1, max_size=8)
 TIMES = st.integers(0, 12)
@@ -78,3 +92,52 @@ def test_controllers_and_bends_stay_with_their_voice(score):
     back, ticks = trip(score)
     found = [tuple(c._replace(time=ticks(c.time)) for c in v.controls) for v in back.voices]
     assert found == [voice.controls for voice in score.voices]
+
+
+def changing(random):
+    """Return a Score with an upbeat or none, changes, lyrics, fermatas, banks and kits."""
+
+    def changes(opening, draw):
+        return changes_from(opening, {random.randint(1, 90): draw() for _ in range(3)})
+
+    def metre():
+        return random.randint(1, 7), random.choice([2, 4, 8])
+
+    def key():
+        return Key(random.randint(-7, 7), random.random() < 0.5)
+
+    def voice(channel):
+        notes, start = [], 0
+        for _ in range(random.randint(1, 12)):
+            lyrics = tuple(random.choices(["la", "Hal-", "愛"], k=random.randint(0, 2)))
+            written = Written(fermata=random.random() < 0.2, lyrics=lyrics)
+            duration = random.randint(1, 8)
+            notes.append(Note(start, duration, random.randint(40, 80), written=written))
+            start += duration + random.randint(0, 2)
+        number, bank = random.randint(0, 127), random.choice([None, Bank(8), Bank(0, 3)])
+        program, kit = (PERCUSSION, number) if channel == 9 else (number, None)
+        later = {"explicit": True, "bank": bank, "kit": kit, "channel": channel}
+        return Voice(f"on {channel}", program, tuple(notes), **later)
+
+    voices = tuple(map(voice, random.sample(range(16), random.randint(1, 5))))
+    score = Score(voices, 300, 12, Fraction(random.randint(30, 200)), metre(), key(), "Trip")
+    pickup = random.choice([0, random.randint(1, int(12 * score.bar) - 1)])
+    later = changes(score.metre, metre)
+    return score._replace(
+        tempos=changes(score.tempo, lambda: Fraction(random.randint(30, 200))),
+        metres=tuple((pickup + tick, new) for tick, new in later),
+        keys=changes(score.key, key),
+        pickup=pickup,
+        markers=(Text(random.randint(0, 90), "Trio"),),
+        numerals=(Text(0, "I"), Text(12, "V7")),
+    )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_score_with_changes_comes_back(seed):
+    score = changing(Random(seed))
+    back = rescaled(read_midi(encode(score), "trip.mid"), score.resolution)
+    back = back._replace(voices=tuple(voice._replace(track=None) for voice in back.voices))
+    assert alike(back, score)
+    for theirs, ours in zip(back.voices, score.voices, strict=True):
+        assert [note.written for note in theirs.notes] == [note.written for note in ours.notes]

@@ -166,8 +166,10 @@ def test_what_was_changed_goes_back_to_rest():
     assert channels.stop() == []
 
 
-def test_parts_set_themselves_up_again_after_a_reset():
-    channels, flute = Channels(), Setup(73)
+def test_a_reset_spares_other_music_and_is_followed_by_programs():
+    channels, flute, reset = Channels(), Setup(73), (0xF0, 0x7E, 0x7F, 9, 1, 0xF7)
     channels.control("a", flute, 7, 50)
-    channels.relay((0xF0, 0x7E, 0x7F, 9, 1, 0xF7))
+    assert channels.relay(reset) == []
+    channels.stop()
+    assert channels.relay(reset) == [reset]
     assert play(channels, "a", flute) == [(0xC0, 73), (0xB0, 7, 50)]
