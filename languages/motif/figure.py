@@ -10,9 +10,12 @@ from fractions import Fraction
 from math import lcm
 from typing import NamedTuple
 
+from ...synth.arrange import steady
 from ...synth.limits import check_bits, check_notes
 from ...synth.score import Key, Score
+from ..common.source import Span
 from . import tree
+from .marks import NO_MARKS, Marks
 from .pitch import Tonality
 
 ONE = Fraction(1)
@@ -28,6 +31,10 @@ class Change(NamedTuple):
     tempo: int | None = None
     metre: tuple[int, int] | None = None
     program: int | None = None
+    marks: Marks = NO_MARKS
+    # These two are only on their way from the directives to `directed`.
+    pickup: Fraction | None = None
+    title: str | None = None
 
     def around(self, inner: "Change") -> "Change":
         return Change(
@@ -38,6 +45,9 @@ class Change(NamedTuple):
             inner.tempo or self.tempo,
             inner.metre or self.metre,
             self.program if inner.program is None else inner.program,
+            self.marks.around(inner.marks),
+            self.pickup if inner.pickup is None else inner.pickup,
+            self.title if inner.title is None else inner.title,
         )
 
 
@@ -55,10 +65,26 @@ class Group(NamedTuple):
     items: Sequence["Figure"]
     share: Fraction = ONE  # of the unit, that each item is given
     lanes: Sequence[int] = ()  # of a harmony: the first lane of each item
+    times: int = 1
+    ties: Sequence[Span] = ()  # the signs between its items, if they are tied
+    pickup: Fraction | None = None  # in units
+    title: str | None = None
+
+
+class Drum(NamedTuple):
+    key: int
+    span: Span
+
+
+class Borrowed(NamedTuple):
+    """Another language's phrase. Its quarter note, at its opening tempo, is the unit."""
+
+    original: Score
+    folded: Score  # to that tempo
 
 
 class Figure(NamedTuple):
-    body: tree.Note | tree.Rest | Score | Group
+    body: tree.Note | tree.Rest | tree.BarCheck | Drum | Borrowed | Group
     change: Change = NO_CHANGE
     weight: Fraction = ONE
     dots: int = 0
@@ -84,22 +110,48 @@ def changed(figure: Figure, change: Change, dots: int = 0) -> Figure:
     return _checked(figure._replace(change=change.around(figure.change), weight=weight, dots=dots))
 
 
+def directed(figure: Figure, change: Change) -> Figure:
+    """Put a figure under a block's directives."""
+    if change.pickup is None and change.title is None:
+        return changed(figure, change)
+    # A pickup counts the units of its own block, so it cannot fold into the figure's change.
+    group = Group(Layout.SEQUENCE, [figure], pickup=change.pickup, title=change.title)
+    block = _grouped(group, figure.weight)
+    block = block._replace(grid=block.grid * (change.pickup or ONE).denominator, chord=figure.chord)
+    return changed(block, change._replace(pickup=None, title=None))
+
+
 def factor(doublings: int, dots: int) -> Fraction:
     check_bits(abs(doublings) + dots)
     return Fraction(2) ** (doublings - dots) * ((2 << dots) - 1)
 
 
 def borrowed(score: Score) -> Figure:
-    """Wrap another language's phrase. Its quarter note is the unit."""
+    body = Borrowed(score, folded := steady(score))
     lanes = max(1, len(score.voices))
     atoms = score.note_count + lanes
-    return Figure(score, NO_CHANGE, score.quarters, 0, atoms, score.resolution, lanes, False)
+    return Figure(body, NO_CHANGE, folded.quarters, 0, atoms, folded.resolution, lanes, False)
+
+
+def bar_check(check: tree.BarCheck) -> Figure:
+    return Figure(check, weight=Fraction(0))
 
 
 def sequence(items: Sequence[Figure]) -> Figure:
     if len(items) == 1:
         return items[0]._replace(dots=0)
     return _grouped(Group(Layout.SEQUENCE, items), _total_weight(items))
+
+
+def repeated(figure: Figure, times: int) -> Figure:
+    if times == 1:
+        return sequence([figure])
+    return _grouped(Group(Layout.SEQUENCE, [figure], times=times), figure.weight * times)
+
+
+def tied(items: Sequence[Figure], signs: Sequence[Span]) -> Figure:
+    figure = _grouped(Group(Layout.SEQUENCE, items, ties=signs), _total_weight(items))
+    return figure._replace(chord=all(item.chord for item in items))
 
 
 def fragment(items: Sequence[Figure]) -> Figure:
@@ -135,7 +187,7 @@ def _total_weight(items: Sequence[Figure]) -> Fraction:
 
 def _grouped(group: Group, weight: Fraction) -> Figure:
     items = group.items
-    atoms = sum(item.atoms for item in items) + (len(items) == 1)
+    atoms = sum(item.atoms for item in items) * group.times + (len(items) * group.times == 1)
     grid = lcm(*{item.outer_grid for item in items}) * group.share.denominator
     lanes = max(item.lanes for item in items)
     return _checked(Figure(group, NO_CHANGE, weight, 0, atoms, grid, lanes, False))

@@ -17,16 +17,23 @@ DECLARED = rf"[A-Za-z0-9_]++(?={BLANKS}=)"
 TEMPLATE = r"\$::[A-Za-z0-9_]*"
 OCTAVE = r"[-+](?:[0-9]++(?=[A-Za-z_~(\[{+-]|<(?!--)))?"
 DURATION = r"[*'.][0-9]*"
+REPEAT = r"%[ \t]*[0-9]+|%"
+MARK = r"\^|\\[A-Za-z0-9_]*"
+STRING = r'"(?:[^"\\\n]|\\.)*"|\u201c[^\u201d\n]*\u201d'
 
 _BLANKS = re.compile(BLANKS)
 _TOKEN = re.compile(
     rf"(?P<DECLARED>{DECLARED})|(?P<NOTE>{NOTE})|(?P<NAME>{NAME})|(?P<TEMPLATE>{TEMPLATE})"
     rf"|(?P<OCTAVE>{OCTAVE})|(?P<DURATION>{DURATION})|(?P<directive>@[A-Za-z0-9_]*)"
-    r"|(?P<sign>[~()\[\]{}<>:=/$#!])"
+    rf"|(?P<REPEAT>{REPEAT})|(?P<MARK>{MARK})"
+    r'|(?P<sign>[~()\[\]{}<>:=/$#!&|"])'
 )
 _ARGUMENT = re.compile(r"(?P<ARGUMENT>[A-Za-z0-9_#]+)")
 _TONIC = re.compile(r"(?P<ARGUMENT>[A-G][#b]?(?=major|minor)|[A-Za-z0-9_#]+)")
 _SLASH = re.compile(r"(?P<sign>/)")
+_LEVELS = re.compile(r"(?P<ARGUMENT>[A-Za-z0-9_]+(?:[ \t]*\.\.[ \t]*[A-Za-z0-9_]+)?)")
+_FRACTION = re.compile(r"(?P<ARGUMENT>[A-Za-z0-9_]+(?:[./][0-9]+)?)")
+_STRING = re.compile(rf"(?P<STRING>{STRING})")
 # Each directive's token type, and the tokens that follow it.
 _DIRECTIVES = {
     "@key": ("KEY", (_TONIC, _ARGUMENT)),
@@ -34,6 +41,9 @@ _DIRECTIVES = {
     "@time": ("TIME", (_ARGUMENT, _SLASH, _ARGUMENT)),
     "@instrument": ("INSTRUMENT", (_ARGUMENT,)),
     "@play": ("INSTRUMENT", (_ARGUMENT,)),
+    "@dynamic": ("DYNAMIC", (_LEVELS,)),
+    "@pickup": ("PICKUP", (_FRACTION,)),
+    "@title": ("TITLE", (_STRING,)),
 }
 
 
@@ -58,6 +68,11 @@ def tokenize(source: Source) -> Iterator[Token]:
             yield Token(kind, span)
         elif kind in ("OCTAVE", "DURATION"):
             yield Token(kind, span, (text[0], _count(text[1:], span) if text[1:] else 1))
+        elif kind == "REPEAT":
+            times = _count(text[1:].strip() or "0", span)
+            if not times:
+                raise SourceError("`%` needs a number of times, from 1", span, "as in `riff%4`")
+            yield Token(kind, span, times)
         else:
             yield Token(kind, span)
 

@@ -1,26 +1,35 @@
 """Play a figure into a Score."""
 
 from collections import defaultdict
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from fractions import Fraction
+from functools import reduce
+from itertools import chain, pairwise, repeat
 from math import gcd
-from typing import NamedTuple
+from operator import attrgetter, itemgetter
+from typing import Any, NamedTuple
 
 from ...synth.errors import quote
 from ...synth.midi.general_midi import program_title
-from ...synth.score import PERCUSSION, Control, Key, Note, Score, Voice
+from ...synth.score import PERCUSSION, Note, Score, Voice, Written
 from ..common.errors import SourceError
 from ..common.integers import brief_integer
 from ..common.source import Span
 from . import tree
-from .figure import NO_CHANGE, Change, Figure, Group, Layout
+from .conductor import DEFAULT_TEMPO, Conductor, Setting
+from .figure import NO_CHANGE, ONE, Borrowed, Change, Drum, Figure, Group, Layout
+from .marks import NO_MARKS, Sound, mark, tie
 from .pitch import Tonality, pitch_of
 
-DEFAULT_TEMPO = 120
-_LONGEST_METRE = 255  # beyond this, neither MIDI nor a staff can show one
-
-_Part = tuple[int, int, str | None]  # lane, program, and the name that a borrowed voice brings
+# Lane and program; and for a borrowed voice, its name and the rest that tells it from others.
+_Part = tuple[Any, ...]
 _Walk = Generator["_Walk", int, int]  # yields the walks of inner groups; gives the time at its end
+
+
+class BarCheck(NamedTuple):
+    tick: int
+    lane: int
+    span: Span
 
 
 class _Context(NamedTuple):
@@ -30,11 +39,15 @@ class _Context(NamedTuple):
     octaves: int = 0
     tonality: Tonality = Tonality()
     program: int | None = None
+    setting: Setting = Setting()
 
     def under(self, change: Change) -> "_Context":
         tempo = change.tempo or self.tempo
         denominator = change.metre[1] if change.metre else self.denominator
         longer = change.factor.numerator * self.tempo * self.denominator
+        setting = self.setting
+        if change.tempo or change.metre or change.signature:
+            setting = Setting(tempo, change.metre or setting.metre, change.signature or setting.key)
         return _Context(
             self.unit * longer // (change.factor.denominator * tempo * denominator),
             tempo,
@@ -42,40 +55,51 @@ class _Context(NamedTuple):
             self.octaves + change.octaves,
             change.tonality or self.tonality,
             self.program if change.program is None else change.program,
+            setting,
         )
 
 
-def perform(figure: Figure, span: Span) -> Score:
-    """Return the figure's music. `span` is blamed for faults in borrowed phrases."""
-    opening, first = figure.change, figure
-    while isinstance(first.body, Group):
-        first = first.body.items[0]
-        opening = opening.around(first.change)
-    heading = first.body if isinstance(first.body, Score) else Score()
-    pace = Fraction(opening.tempo or DEFAULT_TEMPO, DEFAULT_TEMPO)  # quarters to a default unit
-    tempo = Fraction(opening.tempo or (heading.tempo if first is figure else DEFAULT_TEMPO))
-    metre = opening.metre or heading.metre
-    if not metre[0] or max(metre) > _LONGEST_METRE:
-        metre = Score().metre
-    key: Key = opening.signature or heading.key
+def perform(figure: Figure, span: Span) -> tuple[Score, list[BarCheck]]:
+    """Return the figure's music and its bar checks. `span` is blamed for borrowed phrases."""
+    if isinstance(figure.body, Borrowed) and figure.change == NO_CHANGE:
+        return figure.body.original, []
+    change, first, alone = figure.change, figure, True
+    while isinstance(group := first.body, Group):
+        alone = alone and (group.pickup is not None or group.title is not None)
+        first = next(item for item in group.items if not isinstance(item.body, tree.BarCheck))
+        change = change.around(first.change)
+    opening = Setting(change.tempo or DEFAULT_TEMPO, change.metre, change.signature)
+    pace, open_ended = ONE, False
+    if isinstance(first.body, Borrowed):
+        phrase = first.body.original
+        opening = Setting(opening.tempo, opening.metre or phrase.metre, opening.key or phrase.key)
+        open_ended = alone and phrase.open_ended
+        if alone and not change.tempo:
+            pace = Fraction(phrase.tempo, DEFAULT_TEMPO)
 
-    performer = _Performer(span)
-    length = performer.play(figure, _Context(figure.outer_grid * pace.numerator))
-    resolution = figure.outer_grid * pace.denominator
-    coarser = gcd(resolution, length, performer.common_tick())
-    voices = performer.voices(coarser)
-    return Score(voices, length // coarser, resolution // coarser, tempo, metre, key)
+    unit = 2 * figure.outer_grid  # so that any note can be halved
+    performer = _Performer(span, Conductor(opening))
+    length = performer.play(figure, _Context(unit))
+    score, checks = performer.finish(length, unit, pace)
+    return score._replace(open_ended=open_ended), checks
 
 
 class _Performer:
-    def __init__(self, span: Span) -> None:
+    def __init__(self, span: Span, conductor: Conductor) -> None:
         self._span = span
-        self._notes: defaultdict[_Part, list[Note]] = defaultdict(list)
-        self._controls: defaultdict[_Part, list[Control]] = defaultdict(list)
+        self._conductor = conductor
+        self._sounds: list[Sound] = []
+        self._voices: dict[_Part, Voice] = {}  # still without their notes
+        self._named: set[_Part] = set()  # those whose instrument a directive has named
+        # The controls and events of a part, and with no part the Score's own, by their field.
+        self._timed: defaultdict[tuple[_Part | None, str], list[Any]] = defaultdict(list)
+        self._checks: list[BarCheck] = []
+        self._written: dict[tuple[int, int | None], Written] = {}  # by its token, and its spelling
+        self._title = ""
 
     def play(self, figure: Figure, context: _Context) -> int:
         """Play from time 0 with a stack of our own, since names nest without limit."""
-        walks = [self._walk(Group(Layout.SEQUENCE, [figure]), 0, 0, context)]
+        walks = [self._walk(Group(Layout.SEQUENCE, [figure]), 0, 0, context, True)]
         end: int | None = None
         while walks:
             try:
@@ -86,69 +110,167 @@ class _Performer:
                 end = stop.value
         return end or 0
 
-    def _walk(self, group: Group, start: int, first_lane: int, context: _Context) -> _Walk:
-        layout, unit = group.layout, context.unit
+    def _walk(self, group: Group, start: int, lane: int, context: _Context, leads: bool) -> _Walk:
+        layout, unit, first_lane, sounds = group.layout, context.unit, lane, self._sounds
         if layout is Layout.FRAGMENT:
             context = context._replace(unit=unit * group.share.numerator // group.share.denominator)
-        time, lane = start, first_lane
-        for index, item in enumerate(group.items):
+        if group.pickup is not None:
+            self._conductor.upbeats[start] = start + int(unit * group.pickup)
+        self._title = self._title or group.title or ""
+        time, signs = start, iter(group.ties)
+        held: list[Sound] | None = None
+        for index, item in enumerate(chain.from_iterable(repeat(group.items, group.times))):
             if layout is Layout.HARMONY:
-                time, lane = start, first_lane + group.lanes[index]
-            body = item.body
+                time, lane, leads = start, first_lane + group.lanes[index], leads and not index
+            body, began, before = item.body, time, len(sounds)
             inner = context if item.change is NO_CHANGE else context.under(item.change)
             if isinstance(body, Group):
-                time = yield self._walk(body, time, lane, inner)
-            elif isinstance(body, Score):
-                time = self._borrow(body, time, lane, inner)
+                time = yield self._walk(body, time, lane, inner, leads)
+            elif isinstance(body, Borrowed):
+                time = self._borrow(body, time, lane, inner, leads)
+            elif isinstance(body, tree.BarCheck):
+                self._checks.append(BarCheck(time, lane, body.span))
+                continue
             else:
-                if isinstance(body, tree.Note):
-                    pitch = pitch_of(body.step, body.accidental, inner.tonality)
-                    note = Note(time, inner.unit, _shifted(pitch, inner.octaves, body.span))
-                    self._notes[lane, inner.program or 0, None].append(note)
                 time += inner.unit
+                self._conductor.follow(began, time, inner.setting, leads)
+                if not isinstance(body, tree.Rest):
+                    self._strike(body, began, lane, inner)
+            if item.change.marks is not NO_MARKS:
+                mark(sounds[before:], item.change.marks)
+            if group.ties:
+                if held is not None:
+                    self._tie(held, before, began, next(signs))
+                held = [sound for sound in (*(held or ()), *sounds[before:]) if sound.end == time]
         return start + unit if layout is Layout.FRAGMENT else time
 
-    def _borrow(self, score: Score, start: int, first_lane: int, context: _Context) -> int:
-        """Play another language's phrase. A voice on the default piano takes our instrument."""
-        scale = context.unit // score.resolution
-        for lane, voice in enumerate(score.voices, first_lane):
-            part: _Part = (lane, voice.program, voice.name)
-            if context.program and not voice.program:
-                part = (lane, context.program, None)
-            octaves = 0 if voice.program == PERCUSSION else context.octaves
-            self._notes[part].extend(
-                Note(
-                    start + note.start * scale,
-                    note.duration * scale,
-                    _shifted(note.pitch, octaves, self._span),
-                    *note[3:],
-                )
-                for note in voice.notes
-            )
-            self._controls[part] += [
-                c._replace(time=start + c.time * scale) for c in voice.controls
-            ]
+    def _strike(self, body: tree.Note | Drum, time: int, lane: int, context: _Context) -> None:
+        if isinstance(body, Drum):
+            part, pitch, spelling = (lane, PERCUSSION), body.key, None
+        else:
+            part = (lane, context.program or 0)
+            pitch, spelling = pitch_of(body.step, body.accidental, context.tonality)
+            pitch = _shifted(pitch, context.octaves, body.span)
+            if context.program is not None:
+                self._named.add(part)
+                spelling = None if context.program == PERCUSSION else spelling
+        if part not in self._voices:
+            self._voices[part] = Voice(program_title(part[1]), part[1], ())
+        written = self._written.get((id(body), spelling))
+        if written is None:
+            written = self._written[id(body), spelling] = Written(spelling, body.span.place)
+        self._sounds.append(Sound(part, time, time + context.unit, pitch, written))
+
+    def _tie(self, held: list[Sound], first: int, time: int, sign: Span) -> None:
+        following = self._sounds[first:]
+        self._sounds[first:] = untied = tie(held, following, time)
+        if len(untied) == len(following) and (held or any(s.start == time for s in untied)):
+            hint = "a tie joins two notes of one pitch; `{c d}\\legato` slurs"
+            raise SourceError("this `&` finds nothing to tie", sign, hint)
+
+    def _borrow(self, phrase: Borrowed, start: int, lane: int, now: _Context, leads: bool) -> int:
+        """Play another language's phrase. A voice on the piano takes our instrument."""
+        score = phrase.folded
+        scale = now.unit // score.resolution
+
+        def keep(part: _Part | None, owner: Score | Voice, *fields: str) -> None:
+            for field in fields:
+                moved = (x._replace(time=start + x.time * scale) for x in getattr(owner, field))
+                self._timed[part, field] += moved
+
+        for number, voice in enumerate(score.voices, lane):
+            part: _Part = (number, voice.program, voice.name, voice.bank, voice.kit, voice.channel)
+            octaves = 0 if voice.program == PERCUSSION else now.octaves
+            if now.program and not voice.program:
+                part = (number, now.program)
+                self._voices.setdefault(part, Voice(program_title(now.program), now.program, ()))
+            self._voices.setdefault(part, voice)
+            if now.program is not None and not voice.program:
+                self._named.add(part)
+            for note in voice.notes:
+                time, pitch = start + note.start * scale, _shifted(note.pitch, octaves, self._span)
+                sound = Sound(part, time, time + note.duration * scale, pitch, note.written)
+                sound.velocity, sound.style = note.velocity, note.style
+                self._sounds.append(sound)
+            keep(part, voice, "controls", "events")
+        keep(None, score, "markers", "numerals", "events")
+        if not start:
+            self._title = self._title or score.title
+        if score.pickup:
+            self._conductor.upbeats.setdefault(start, start + score.pickup * scale)
+        for tick, _ in score.metres:
+            self._conductor.upbeats.setdefault(start + tick * scale, start + tick * scale)
+        for (tick, setting), (end, _) in pairwise(_settings(phrase, now.setting)):
+            self._conductor.follow(start + tick * scale, start + end * scale, setting, leads)
         return start + score.length * scale
 
-    def common_tick(self) -> int:
-        tick = gcd(*(control.time for part in self._controls.values() for control in part))
-        for notes in self._notes.values():
-            for note in notes:
-                tick = gcd(tick, note.start, note.duration)
-        return tick
+    def finish(self, length: int, unit: int, pace: Fraction) -> tuple[Score, list[BarCheck]]:
+        """Count the beats, in the longest ticks that hold every time."""
+        when, resolution = self._conductor.beats(unit)
+        lines: dict[Any, list[Sound]] = {part: [] for part in self._voices}
+        tick = reduce(gcd, map(when, self._other_times()), gcd(resolution, when(length)))
+        for sound in self._sounds:
+            start, end = when(sound.start), when(sound.end)
+            if sound.gate:
+                end = start + (end - start) // sound.gate.denominator
+            sound.start, sound.end, tick = start, end, gcd(tick, start, end)
+            lines[sound.part].append(sound)
+        self._sounds.clear()
 
-    def voices(self, tick: int) -> tuple[Voice, ...]:
-        voices = []
-        for part in sorted(self._notes, key=lambda part: part[0]):
-            _, program, name = part
-            notes = sorted(self._notes.pop(part), key=lambda note: note.start)
-            if tick > 1:
-                notes = [Note(n.start // tick, n.duration // tick, *n[2:]) for n in notes]
-            controls = sorted(self._controls[part], key=lambda control: control.time)
-            controls = [control._replace(time=control.time // tick) for control in controls]
-            title = program_title(program) if name is None else name
-            voices.append(Voice(title, program, tuple(notes), tuple(controls)))
-        return tuple(voices)
+        def final(time: int) -> int:
+            return when(time) // tick
+
+        voices = tuple(
+            self._voices[part]._replace(
+                notes=_notes(lines.pop(part), tick),
+                controls=_moved(self._timed[part, "controls"], final),
+                events=_moved(self._timed[part, "events"], final),
+                explicit=part in self._named or self._voices[part].explicit,
+            )
+            for part in sorted(self._voices, key=itemgetter(0))
+        )
+        own = {field: _moved(x, final) for (part, field), x in self._timed.items() if not part}
+        score = self._conductor.heading(final, resolution // tick, pace)
+        score = score._replace(voices=voices, length=final(length), title=self._title, **own)
+        return score, [check._replace(tick=final(check.tick)) for check in self._checks]
+
+    def _other_times(self) -> Iterator[int]:
+        yield from self._conductor.times()
+        yield from map(itemgetter(0), chain(self._checks, *self._timed.values()))
+
+
+def _settings(phrase: Borrowed, outer: Setting) -> list[tuple[int, Setting]]:
+    """List a phrase's settings by the folded tick from which each holds, and lastly its length.
+
+    Directives replace the metre and key in which it opens, and its tempos keep their proportions.
+    """
+    score, folded = phrase
+    changes: defaultdict[int, dict[str, Any]] = defaultdict(dict)
+    changes[0] = {"metre": outer.metre or score.metre, "key": outer.key or score.key}
+    times = score.tempo_map()
+    for tick, tempo in score.tempos:
+        time = int(times.seconds(tick) / folded.tick_seconds)
+        changes[time]["tempo"] = Fraction(outer.tempo * tempo, score.tempo)
+    for field, values in (("metre", folded.metres), ("key", folded.keys)):
+        for tick, value in values:
+            changes[tick][field] = value
+    settings = []
+    for tick in sorted(changes):
+        if tick < folded.length:
+            settings.append((tick, outer := outer._replace(**changes[tick])))
+    return [*settings, (folded.length, outer)]
+
+
+def _notes(line: list[Sound], tick: int) -> tuple[Note, ...]:
+    line.sort(key=attrgetter("start"))
+    return tuple(
+        Note(s.start // tick, (s.end - s.start) // tick, s.pitch, s.velocity, s.style, s.written)
+        for s in line
+    )
+
+
+def _moved(items: Iterable[Any], when: Callable[[int], int]) -> tuple[Any, ...]:
+    return tuple(item._replace(time=when(item.time)) for item in sorted(items, key=itemgetter(0)))
 
 
 def _shifted(pitch: int, octaves: int, span: Span) -> int:

@@ -12,14 +12,15 @@ from itertools import groupby
 from math import gcd
 from typing import NamedTuple
 
+from ...synth.arrange import steady
 from ...synth.errors import TuttiError
 from ...synth.limits import check_bytes
 from ...synth.midi.general_midi import program_name
 from ...synth.score import Key, Score, Voice
 from ..common.integers import brief_integer, show_integer
 from ..common.printing import check_pitched, deal
+from .conductor import DEFAULT_TEMPO
 from .pitch import Tonality, pitch_of
-from .to_score import DEFAULT_TEMPO
 
 _WIDTH = 72
 _MOST_DOTS = 10_000
@@ -41,6 +42,7 @@ class _Item(NamedTuple):
 
 def print_score(score: Score, *, explicit: bool = False) -> str:
     """Return the expression. `explicit` states even the directives that are the defaults."""
+    score = steady(score)
     voices = [voice for voice in score.voices if voice.notes]
     check_pitched(score, "Motif")
     if not score.length:
@@ -95,7 +97,7 @@ def _spell(pitch: int, key: Key, step: int = 0) -> tuple[str, int]:
     fifths = flattest + (7 * pitch - flattest) % 12
     letter, alteration = _on_fifths(fifths)
     accidental = "" if -1 <= fifths - key.sharps <= 5 else _SIGNS[alteration] or "!"
-    return letter + accidental, (pitch - pitch_of(letter, accidental, _tonality(key))) // 12
+    return letter + accidental, (pitch - pitch_of(letter, accidental, _tonality(key))[0]) // 12
 
 
 def _run(sign: str, count: int) -> str:

@@ -1,5 +1,6 @@
 """Motif's syntax tree."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..common.source import Span
@@ -20,6 +21,10 @@ class Rest(NamedTuple):
     span: Span
 
 
+class BarCheck(NamedTuple):
+    span: Span
+
+
 class Name(NamedTuple):
     text: str
     span: Span
@@ -33,12 +38,35 @@ class Shifted(NamedTuple):
     span: Span
 
 
-class Timed(NamedTuple):
-    """An expression before a run of `*`, `'` and `.`."""
+class Timing(NamedTuple):
+    """A run of `*`, `'` and `.`."""
 
-    item: "Expression"
     doublings: int
     dots: int
+    span: Span
+
+
+class Repeat(NamedTuple):
+    times: int
+    span: Span
+
+
+class Mark(NamedTuple):
+    name: str
+    span: Span
+
+
+class Suffixed(NamedTuple):
+    item: "Expression"
+    suffixes: list[Timing | Repeat | Mark]
+    span: Span
+
+
+class Tied(NamedTuple):
+    """Expressions with `&` between them, and perhaps bar checks."""
+
+    items: list["Expression"]
+    signs: list[Span]
     span: Span
 
 
@@ -67,6 +95,7 @@ class Block(NamedTuple):
 class Declaration(NamedTuple):
     name: str
     value: "Expression"
+    span: Span  # of the name
 
 
 class Template(NamedTuple):
@@ -76,7 +105,7 @@ class Template(NamedTuple):
 
 class KeyDirective(NamedTuple):
     tonic: Word
-    mode: Word
+    mode: Word | None  # which may be left out at the very end
 
 
 class TempoDirective(NamedTuple):
@@ -92,6 +121,41 @@ class InstrumentDirective(NamedTuple):
     instrument: Word
 
 
-Expression = Note | Rest | Name | Shifted | Timed | Fragment | Harmony | Scale | Block
-Directive = KeyDirective | TempoDirective | TimeDirective | InstrumentDirective
+class DynamicDirective(NamedTuple):
+    levels: Word
+
+
+class PickupDirective(NamedTuple):
+    units: Word
+
+
+class TitleDirective(NamedTuple):
+    title: str
+
+
+Expression = (
+    Note | Rest | BarCheck | Name | Shifted | Suffixed | Tied | Fragment | Harmony | Scale | Block
+)
+Directive = (
+    KeyDirective
+    | TempoDirective
+    | TimeDirective
+    | InstrumentDirective
+    | DynamicDirective
+    | PickupDirective
+    | TitleDirective
+)
 Statement = Declaration | Template | Directive
+
+
+def within(node: Expression) -> Iterator[Expression]:
+    """Yield an expression and all those inside it, in the order of the text."""
+    waiting = [node]
+    while waiting:
+        yield (node := waiting.pop())
+        if isinstance(node, Shifted | Suffixed):
+            waiting.append(node.item)
+        elif isinstance(node, Tied | Fragment | Harmony | Scale | Block):
+            waiting += reversed(node.items)
+        if isinstance(node, Block):
+            waiting += (s.value for s in reversed(node.statements) if isinstance(s, Declaration))

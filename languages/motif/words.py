@@ -4,7 +4,7 @@ import re
 
 from ..common.claims import Claim
 
-KEYWORDS = ("@key", "@tempo", "@time", "@instrument", "@play")
+KEYWORDS = ("@key", "@tempo", "@time", "@instrument", "@play", "@dynamic", "@pickup", "@title")
 COMMENT = r"(?://|<--).*"
 BLANKS = rf"(?:[ \t\n]+|{COMMENT})*+"
 

@@ -11,13 +11,14 @@ from tests.support.scores import heard, scores
 from tutti.languages.motif.to_source import print_score
 from tutti.shell import Session
 from tutti.shell.session import TuttiError
+from tutti.synth.arrange import collect
 from tutti.synth.score import BEND, PERCUSSION, Control, Note, Score, Style, Voice
 
 
 def read(text, directives=""):
     with Session(port="none") as session:
         session.run(f":motif {directives} phrase = {text}")
-        return session.phrase("phrase")
+        return collect(session.phrase("phrase"))
 
 
 def melody(*notes, program=0, controls=(), **fields):
@@ -41,7 +42,6 @@ def melody(*notes, program=0, controls=(), **fields):
         "{@instrument flute  c d}",
         "[{e f g a}  -{@instrument cello  c d e f}]",
         "[c** ~]",
-        "{c {@tempo 24 d}}",
     ],
 )
 def test_what_a_musician_wrote_comes_back(tutti, text):
