@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..audio import RATE, SPAN
+from ..audio import RATE, SPAN, Studio
 from ..audio.device import Device
 from ..audio.reserve import Reserve
 from ..audio.soundfont import SoundFont, default_font, read_font
@@ -32,7 +32,8 @@ _PATIENCE = 2.0  # seconds without a call from the device, after which it is tak
 class BuiltinOutput:
     lead = 0.07
 
-    def __init__(self, soundfont: Path | None) -> None:
+    def __init__(self, studio: Studio | Path | None) -> None:
+        soundfont = studio.font if isinstance(studio, Studio) else studio
         # A font of the user's is checked now. Ours is read later, while the prompt comes up.
         font = read_font(soundfont) if soundfont else default_font()
         self._messages: deque[tuple[float, Message]] = deque()

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+from ..audio import Studio
 from ..errors import TuttiError, quote
 from ..files import Content
 from ..score import Score
@@ -24,7 +25,7 @@ MIDI_ENDINGS = (".mid", ".midi")
 class Options(NamedTuple):
     """What a writer may need beside the score."""
 
-    soundfont: Path | None = None
+    studio: Studio = Studio()
     progress: Callable[[float], None] | None = None  # is told the share that is done, 0 to 1
 
 

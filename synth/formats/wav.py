@@ -38,7 +38,7 @@ def encode(score: Score, options: Options) -> Iterator[bytes]:
             "write a .mid file, or render its start with `--seconds N`",
         )
     programs_at_once(score)
-    library = Library(read_font(options.soundfont))
+    library = Library(read_font(getattr(options.studio, "font", options.studio)))
     return _pieces(score, Synthesizer(library), end, end + _tail(score, library, end), options)
 
 
