@@ -27,6 +27,7 @@ class Options(NamedTuple):
 
     studio: Studio = Studio()
     progress: Callable[[float], None] | None = None  # is told the share that is done, 0 to 1
+    hymn: bool = False  # whether notation has four voices on two staves
 
 
 Writer = Callable[[Score, Options], Content]

@@ -1,35 +1,55 @@
 """Write a Score as LilyPond source, with absolute Dutch note names and a line for each bar."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import groupby
+from itertools import groupby, pairwise
+from math import prod
 
 from ..notation.clefs import DRUM_CLEF
 from ..notation.drums import drum
 from ..notation.layout import lay_out
 from ..notation.pulse import beat_groups
-from ..notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff, in_tuplet
-from ..notation.spelling import tonic
+from ..notation.sheet import (
+    FAULT_COLOUR,
+    Clef,
+    Conventions,
+    Entry,
+    Head,
+    Measure,
+    Part,
+    Sheet,
+    Staff,
+    Tempo,
+    during,
+    in_tuplet,
+)
 from ..notation.values import BREVE, WHOLE
-from ..score import Score
+from ..pitch import LETTERS, alteration, step, tonic
+from ..score import Key, Score
 from . import Options
 
 _SUFFIXES = {-2: "eses", -1: "es", 0: "", 1: "is", 2: "isis"}
 _NOTEHEADS = {"normal": "()", "x": "cross", "circle-x": "xcircle"}
 _PAGE_HEIGHT, _MARGINS, _BETWEEN_STAVES = 297, 50, 8  # in millimetres
+_RED = f'#"{FAULT_COLOUR}"'
 _VOICES = (r"\voiceOne", r"\voiceTwo", r"\voiceThree", r"\voiceFour")
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    return text(score).encode()
+    return _source(score, Conventions(hymn=bool(options and options.hymn))).encode()
 
 
 def text(score: Score, *, grand_staff: bool = True) -> str:
     """Return the source. Without `grand_staff` it keeps to the literal conventions."""
-    heading, parts = sheet = lay_out(score, Conventions(literal=not grand_staff))
+    return _source(score, Conventions(literal=not grand_staff))
+
+
+def _source(score: Score, conventions: Conventions) -> str:
+    title, _, parts = sheet = lay_out(score, conventions)
     lines = [r'\version "2.24.0"', "", r"\header {"]
-    if heading.title:
-        lines.append(f"  title = {_string(heading.title)}")
+    if title:
+        lines.append(f"  title = {_string(title)}")
     lines += ["  tagline = ##f", "}", ""]
     height = _MARGINS + sum(_height(staff) for part in parts for staff in part.staves)
     if height > _PAGE_HEIGHT:
@@ -37,8 +57,9 @@ def text(score: Score, *, grand_staff: bool = True) -> str:
     if drums := sorted({pitch for part in parts for pitch in part.drums}):
         lines += _drum_kit(drums)
     lines += [r"\score {", r"  \new ChoirStaff <<" if sheet.bracketed else "  <<"]
+    staves = _Staves(sheet, conventions.literal)
     for part in parts:
-        lines += _indented(_part(part, heading, part is parts[0], grand_staff), 2)
+        lines += _indented(staves.part(part), 2)
     longest = max(len(part.name) for part in parts)
     indent = min(60, max(15, 2 * longest + 5))
     short_indent = 12 if len(parts) > 1 else 0
@@ -55,7 +76,8 @@ def _height(staff: Staff) -> int:
         for entry in entries
         for head in entry.heads
     ]
-    return max([4, *places]) - min([-4, *places]) + _BETWEEN_STAVES + 4 * staff.voice_count
+    rows = sum(1 + staff.verse_count(voice) for voice in range(staff.voice_count))
+    return max([4, *places]) - min([-4, *places]) + _BETWEEN_STAVES + 4 * rows
 
 
 def _indented(lines: Iterator[str], depth: int = 1) -> Iterator[str]:
@@ -78,78 +100,167 @@ def _drum_kit(pitches: list[int]) -> Iterator[str]:
         yield f"drumPitchNames.{name} = #'{name}"
     yield "kit = #(alist->hash-table '("
     for pitch in pitches:
-        _, step, notehead = drum(pitch)
+        _, place, notehead = drum(pitch)
         style = _NOTEHEADS.get(notehead, notehead)
-        yield f"  ({_drum_name(pitch)} {style} #f {step - DRUM_CLEF.middle})"
+        yield f"  ({_drum_name(pitch)} {style} #f {place - DRUM_CLEF.middle})"
     yield from ("))", "")
 
 
-def _part(part: Part, heading: Heading, first: bool, fitted: bool) -> Iterator[str]:
-    names = f"instrumentName = {_string(part.name)}"
-    if part.short_name:
-        names += f" shortInstrumentName = {_string(part.short_name)}"
-    if len(part.staves) == 1:
-        yield from _staff(part.staves[0], part, names, _opening(heading, part, first, fitted))
-        return
-    yield rf"\new PianoStaff \with {{ {names} }} <<"
-    for staff in part.staves:
-        opening = _opening(heading, part, first and staff is part.staves[0], fitted)
-        yield from _indented(_staff(staff, part, "", opening))
-    yield ">>"
+class _Staves:
+    def __init__(self, sheet: Sheet, literal: bool) -> None:
+        self._sheet, self._literal = sheet, literal
+        self._count = 0
+        # Unless every voice waits for a grace note that opens a bar, signatures are printed twice.
+        self._leads: dict[int, int] = defaultdict(int)
+        for staff in (staff for part in sheet.parts for staff in part.staves):
+            for index, bar in enumerate(staff.bars):
+                for entries in bar.values():
+                    if entries[0].graces:
+                        self._leads[index] = max(self._leads[index], _lead(entries[0].graces))
 
+    def part(self, part: Part) -> Iterator[str]:
+        names = f"instrumentName = {_string(part.name)}"
+        if part.short_name:
+            names += f" shortInstrumentName = {_string(part.short_name)}"
+        if len(part.staves) == 1:
+            yield from self._staff(part.staves[0], bool(part.drums), names)
+            return
+        yield rf"\new PianoStaff \with {{ {names} }} <<"
+        for staff in part.staves:
+            yield from _indented(self._staff(staff, False, ""))
+        yield ">>"
 
-def _opening(heading: Heading, part: Part, with_tempo: bool, fitted: bool) -> list[str]:
-    words = []
-    if not part.drums:
-        mode = "minor" if heading.key.minor else "major"
-        words.append(rf"\key {_name(tonic(heading.key))} \{mode}")
-    beats, unit = heading.metre
-    words.append(rf"\time {beats}/{unit}")
-    if fitted and unit >= 8 and beats > 4 and beats % 3:
-        words.append(rf"\set Timing.beatStructure = {','.join(map(str, beat_groups(beats)))}")
-    if with_tempo:
-        words.append(rf"\tempo 4{'.' * heading.dotted_beat} = {heading.beats_a_minute}")
-    if heading.upbeat:
-        words.append(rf"\partial {_length(heading.upbeat)}")
-    return words
+    def _staff(self, staff: Staff, drums: bool, names: str) -> Iterator[str]:
+        self._count += 1
+        kind, mode = ("Drum", r"\drummode ") if drums else ("", "")
+        settings = f"{names} drumStyleTable = #kit".strip() if drums else names
+        singers = [voice for voice in range(staff.voice_count) if staff.verse_count(voice)]
+        label = f'= "{self._count}" ' if len(singers) > 1 else ""
+        yield rf"\new {kind}Staff {label}" + (rf"\with {{ {settings} }} <<" if settings else "<<")
+        for voice in range(staff.voice_count):
+            label = f'= "{self._count}.{voice}" ' if voice in singers else ""
+            yield rf"  \new {kind}Voice {label}{mode}{{"
+            yield from _indented(self._voice(staff, voice, drums), 2)
+            yield "  }"
+        yield ">>"
+        for voice in singers:
+            above = len(singers) > 1 and not voice
+            where = rf'\with {{ alignAboveContext = "{self._count}" }} ' if above else ""
+            for verse in range(staff.verse_count(voice)):
+                yield rf'\new Lyrics {where}\lyricsto "{self._count}.{voice}" {{'
+                yield from _indented(_verse(staff, voice, verse))
+                yield "}"
+        if staff is self._sheet.bass and any(each.numerals for each in self._sheet.measures):
+            yield r"\new Lyrics \with { \override LyricSpace.minimum-distance = 1.5 } \lyricmode {"
+            yield from _indented(map(_numerals, self._sheet.measures))
+            yield "}"
 
-
-def _staff(staff: Staff, part: Part, names: str, opening: list[str]) -> Iterator[str]:
-    kind, mode = ("Drum", r"\drummode ") if part.drums else ("", "")
-    settings = f"{names} drumStyleTable = #kit".strip() if part.drums else names
-    yield rf"\new {kind}Staff " + (rf"\with {{ {settings} }} <<" if settings else "<<")
-    for voice in range(staff.voice_count):
-        yield rf"  \new {kind}Voice {mode}{{"
+    def _voice(self, staff: Staff, voice: int, drums: bool) -> Iterator[str]:
+        shared, measures = False, self._sheet.measures
+        for present, group in groupby(enumerate(staff.bars), lambda bar: voice in bar[1]):
+            if not present:
+                indexes = [index for index, _ in group]
+                rest = f"s{_length(sum(measures[index].length for index in indexes))} |"
+                yield " ".join([*_graces((), self._leads[indexes[0]], drums), rest])
+                continue
+            for index, bar in group:
+                signs = {} if voice else self._signs(staff, index, drums)
+                words = [] if voice else [*self._openers(staff, index, drums), *signs.pop(-1, ())]
+                if words and not index:
+                    yield " ".join(words)
+                    words = []
+                if not voice and staff.ottava(index) != staff.ottava(index - 1):
+                    words.append(rf"\ottava #{staff.ottava(index)}")
+                if shared != (len(bar) > 1):
+                    shared = not shared
+                    words.append(_stems(voice) if shared else r"\oneVoice")
+                words += _entries(bar[voice], signs, self._leads[index], drums)
+                double = not voice and self._sheet.double_bar_after(index)
+                yield " ".join([*words, *[r'\bar "||"'] * double, "|"])
         if not voice:
-            yield "    " + " ".join([_clef(staff.clefs[0]), *opening])
-        yield from _indented(_voice(staff, voice, bool(part.drums)), 2)
-        if not voice:
-            yield r'    \bar "|."'
-        yield "  }"
-    yield ">>"
+            yield r'\bar "|."'
+
+    def _openers(self, staff: Staff, index: int, drums: bool) -> Iterator[str]:
+        measure = self._sheet.measures[index]
+        if not index or staff.changes_clef(index):
+            yield _clef(staff.clefs[index])
+        if measure.new_key and not drums:
+            yield _key(measure.key)
+        beats, unit = measure.metre
+        if measure.new_metre:
+            yield rf"\time {beats}/{unit}"
+            if not self._literal and unit >= 8 and beats > 4 and beats % 3:
+                yield rf"\set Timing.beatStructure = {','.join(map(str, beat_groups(beats)))}"
+        if measure.start:
+            yield rf"\partial {_length(measure.length)}"
+        elif measure.short or (index > 0 and _is_cut(self._sheet.measures[index - 1])):
+            wholes = Fraction(measure.length, WHOLE)
+            yield rf"\set Timing.measureLength = #(ly:make-moment {wholes})"
+
+    def _signs(self, staff: Staff, bar: int, drums: bool) -> dict[int, list[str]]:
+        """Return what stands before each entry of the first voice, and under -1 before them all."""
+        measure, entries = self._sheet.measures[bar], staff.bars[bar][0]
+        timed = [(place, _key(key)) for place, key in measure.inner_keys if not drums]
+        if staff is self._sheet.top:
+            timed += [(place, _tempo(t)) for place, t in measure.tempos if t.marked or t.words]
+            timed += [(place, _marker(words)) for place, words in measure.markers]
+        signs = defaultdict(list)
+        for index, later, sign in during(entries, tuple(sorted(timed, key=lambda each: each[0]))):
+            if later:
+                tuplets = entries[index].slot.tuplets
+                later = later * prod(t.actual for t in tuplets) // prod(t.normal for t in tuplets)
+                signs[index].append(rf"\after {_length(later)} {sign}")
+            else:
+                signs[index or -1].append(sign)
+        return signs
+
+
+def _is_cut(measure: Measure) -> bool:
+    return measure.short and not measure.start
 
 
 def _clef(clef: Clef) -> str:
     return rf'\clef "{clef.name}_8"' if clef.octave else rf"\clef {clef.name}"
 
 
-def _voice(staff: Staff, voice: int, drums: bool) -> Iterator[str]:
-    shared = False
-    for present, group in groupby(enumerate(staff.bars), lambda bar: voice in bar[1]):
-        if not present:
-            silence = sum(entry.slot.length for _, bar in group for entry in bar[0])
-            yield f"s{_length(silence)} |"
-            continue
-        for number, bar in group:
-            words = []
-            if not voice and staff.changes_clef(number):
-                words.append(_clef(staff.clefs[number]))
-            if not voice and staff.ottava(number) != staff.ottava(number - 1):
-                words.append(rf"\ottava #{staff.ottava(number)}")
-            if shared != (len(bar) > 1):
-                shared = not shared
-                words.append(_stems(voice) if shared else r"\oneVoice")
-            yield " ".join([*words, *_entries(bar[voice], drums), "|"])
+def _key(key: Key) -> str:
+    name = LETTERS[step(tonic(key))].lower() + _SUFFIXES[alteration(tonic(key))]
+    return rf"\key {name} " + (r"\minor" if key.minor else r"\major")
+
+
+def _tempo(tempo: Tempo) -> str:
+    if tempo.marked:
+        return rf"\tempo 4{'.' * tempo.dotted} = {tempo.beats}"
+    return rf"\tempo {_string(tempo.words)}"
+
+
+def _marker(words: str) -> str:
+    return rf"\textMark \markup \box {_string(words)}"
+
+
+def _verse(staff: Staff, voice: int, verse: int) -> Iterator[str]:
+    """Yield a line for each bar, with a syllable or a blank for each note."""
+    yield r"\set ignoreMelismata = ##t"
+    in_word = False
+    for bar in staff.bars:
+        words = []
+        for entry in (entry for entry in bar.get(voice, ()) if entry.heads):
+            syllable = "".join(each.text for each in entry.marks.lyrics[verse : verse + 1])
+            if not syllable:
+                words.append("_" if in_word else r"\skip 1")
+                continue
+            in_word = entry.marks.lyrics[verse].goes_on
+            words.append(_string(syllable) + " --" * in_word)
+        if words:
+            yield " ".join(words)
+
+
+def _numerals(measure: Measure) -> str:
+    numerals = dict(measure.numerals)
+    return " ".join(
+        (_string(numerals[start]) if start in numerals else r"\skip ") + _length(end - start)
+        for start, end in pairwise(sorted({measure.start, *numerals, measure.end}))
+    )
 
 
 def _stems(voice: int) -> str:
@@ -163,22 +274,38 @@ def _length(ticks: int) -> str:
     return str(wholes.denominator) if wholes.numerator == 1 else f"1*{wholes}"
 
 
-def _name(head: Head) -> str:
-    return head.letter.lower() + _SUFFIXES[head.alteration]
+def _pitch(head: Head, drums: bool) -> str:
+    if drums:
+        return _drum_name(head.pitch)
+    name = head.letter.lower() + _SUFFIXES[head.alteration]
+    colour = rf"\tweak color {_RED} " if head.faulty else ""
+    return colour + name + "'" * (head.octave - 3) + "," * (3 - head.octave)
 
 
-def _pitch(head: Head) -> str:
-    return _name(head) + "'" * (head.octave - 3) + "," * (3 - head.octave)
+def _lead(graces: Sequence[Entry]) -> int:
+    return sum(grace.slot.value for grace in graces)
 
 
-def _entries(entries: list[Entry], drums: bool) -> Iterator[str]:
+def _graces(graces: Sequence[Entry], lead: int, drums: bool) -> Iterator[str]:
+    """Yield grace notes, after as long a wait as makes them last for `lead`."""
+    wait = [f"s{_length(lead - _lead(graces))}"] if lead > _lead(graces) else []
+    if words := wait + [_entry(grace, drums) for grace in graces]:
+        yield rf"\grace {{ {' '.join(words)} }}"
+
+
+def _entries(
+    entries: list[Entry], signs: dict[int, list[str]], lead: int, drums: bool
+) -> Iterator[str]:
     for index, entry in enumerate(entries):
+        if entry.graces or (lead and not index):
+            yield from _graces(entry.graces, 0 if index else lead, drums)
         for actual, normal, _ in entry.slot.opened:
             # LilyPond warns of a bracket that has nothing to hang on.
             if all(each.hidden for each in in_tuplet(entries, index)):
                 yield rf"\scaleDurations {normal}/{actual} {{"
             else:
                 yield rf"\tuplet {actual}/{normal} {{"
+        yield from signs.get(index, ())
         yield _entry(entry, drums) + " }" * entry.slot.closes
 
 
@@ -186,7 +313,7 @@ def _entry(entry: Entry, drums: bool) -> str:
     slot, marks = entry.slot, entry.marks
     if not slot.value:
         return f"R{_length(slot.length)}"
-    pitches = [_drum_name(head.pitch) if drums else _pitch(head) for head in entry.heads]
+    pitches = [_pitch(head, drums) for head in entry.heads]
     if len(pitches) > 1:
         word = f"<{' '.join(pitches)}>"
     else:
@@ -194,4 +321,7 @@ def _entry(entry: Entry, drums: bool) -> str:
     word += (r"\breve" if slot.value == BREVE else str(WHOLE // slot.value)) + "." * slot.dotted
     word += "~" * entry.tied_on + "-." * marks.staccato + "->" * marks.accent
     word += (marks.dynamic and f"\\{marks.dynamic}") + ")" * marks.slur_end + "(" * marks.slur_start
+    word += r"\fermata" * marks.fermata
+    if marks.fault:
+        word += rf"^\markup \with-color {_RED} \small \italic {_string(marks.fault)}"
     return word

@@ -8,19 +8,28 @@ from ..limits import LimitError
 from ..notation import engraver
 from ..notation.layout import lay_out
 from ..notation.limits import Limits
-from ..notation.sheet import Conventions
+from ..notation.sheet import Conventions, Sheet
 from ..score import Score
 from . import Options
 from .musicxml.writer import document
 
-_CONVENTIONS = Conventions(nested_tuplets=False)  # verovio misplaces an inner tuplet's number
+# verovio misplaces an inner tuplet's number, and moves a key signature to the start of its bar.
+_CONVENTIONS = Conventions(nested_tuplets=False, keys_within_bars=False)
 _LIMITS = Limits("an SVG picture", notes=20_000, bars=10_000, parts=100)
 _MAX_SECONDS = 120
 _ADVICE = "write `.musicxml` or `.ly`, and engrave that"
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    source = document(lay_out(score, _CONVENTIONS, _LIMITS))
+    return engraved(document(sheet_of(score, options or Options())))
+
+
+def sheet_of(score: Score, options: Options) -> Sheet:
+    return lay_out(score, _CONVENTIONS._replace(hymn=options.hymn), _LIMITS)
+
+
+def engraved(source: str) -> bytes:
+    """Return the picture of a MusicXML document."""
     # In a process of its own, verovio can be interrupted, and cannot take the shell down with it.
     command = [sys.executable, "-P", "-m", engraver.__name__]
     try:

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from .sheet import LETTERS, Head
+from ..pitch import LETTERS
+from .sheet import Head
 
 
 class Drum(NamedTuple):

@@ -1,8 +1,9 @@
-"""Share wide music between two staves, bar by bar."""
+"""Share wide music between two staves: by its lines, or else bar by bar."""
 
 from collections import defaultdict
 from itertools import groupby, pairwise
 
+from .measures import Measures
 from .tones import Tone, by_line, in_order, mean_pitch
 
 _MIDDLE_C = 60
@@ -11,6 +12,8 @@ _KEYBOARDS = {*range(9), 12, *range(16, 22), 23, 46}  # with the marimba and the
 _FRETTED_AND_BOWED = range(24, 44)
 _REACH = 14  # of one hand, in semitones
 _CLASH = 4  # the cost of a second voice on a staff; a semitone beyond the staff costs 1
+_LOYALTY = 24  # what must be saved in a bar before a written line leaves its staff
+_APART = 9  # semitones between two hands on average; closer lines are the notes of chords
 
 
 def needs_two_staves(tones: list[Tone], program: int) -> bool:
@@ -25,23 +28,47 @@ def needs_two_staves(tones: list[Tone], program: int) -> bool:
     return (together or program in _KEYBOARDS) and low < _TREBLE_FLOOR and high > _BASS_CEILING
 
 
-def hands(tones: list[Tone], bar: int) -> list[list[Tone]]:
+def hands(tones: list[Tone], measures: Measures) -> list[list[Tone]]:
     """Return the tones of the upper staff and of the lower, each in order of their start."""
+    bars = [list(bar) for _, bar in groupby(tones, lambda tone: measures.index(tone.start))]
+    low = _left_hand(tones, bars)
     upper: list[Tone] = []
     lower: list[Tone] = []
-    for _, in_bar in groupby(tones, lambda tone: tone.start // bar):
-        strands = [strand for line in by_line(in_bar) for strand in _strands(line)]
-        strands.sort(key=mean_pitch)
-        middle = sum(mean_pitch(strand) < _MIDDLE_C for strand in strands)
-        shares = [
-            (_joined(strands[cut:]), _joined(strands[:cut]))
-            for cut in (middle, middle + 1, middle - 1, middle + 2, middle - 2)
-            if 0 <= cut <= len(strands)
-        ]
-        right, left = min(shares, key=lambda share: _cost(*share))
-        upper += right
-        lower += left
+    for bar in bars:
+        share = _best([strand for line in by_line(bar) for strand in _strands(line)])
+        if low:
+            own = [t for t in bar if t.line not in low], [t for t in bar if t.line in low]
+            if all(len(by_line(hand)) == 1 for hand in own) or (
+                sum(map(_cost_in_either_clef, own)) <= _cost(*share) + _LOYALTY
+            ):
+                share = own
+        upper += share[0]
+        lower += share[1]
     return [upper, lower]
+
+
+def _left_hand(tones: list[Tone], bars: list[list[Tone]]) -> set[int]:
+    """Return the lines of the left hand, if the hands were written as lines of their own."""
+    lines = by_line(tones)
+    if len(lines) < 2:
+        return set()
+    right, left = _best(lines, fewest=1)
+    low = {tone.line for tone in left}
+    with_both = sum(len({tone.line in low for tone in bar}) == 2 for bar in bars)
+    apart = mean_pitch(right) - mean_pitch(left) >= _APART
+    return low if apart and 2 * with_both > len(bars) else set()
+
+
+def _best(strands: list[list[Tone]], fewest: int = 0) -> tuple[list[Tone], list[Tone]]:
+    """Give the higher strands to the right hand, and leave each hand `fewest` at least."""
+    strands = sorted(strands, key=mean_pitch)
+    middle = sum(mean_pitch(strand) < _MIDDLE_C for strand in strands)
+    shares = [
+        (_joined(strands[cut:]), _joined(strands[:cut]))
+        for cut in (middle, middle + 1, middle - 1, middle + 2, middle - 2)
+        if fewest <= cut <= len(strands) - fewest
+    ]
+    return min(shares, key=lambda share: _cost(*share))
 
 
 def _strands(line: list[Tone]) -> list[list[Tone]]:
@@ -66,9 +93,19 @@ def _joined(strands: list[list[Tone]]) -> list[Tone]:
 
 
 def _cost(right: list[Tone], left: list[Tone]) -> int:
-    beyond = sum(max(0, 59 - tone.pitch) for tone in right)
-    beyond += sum(max(0, tone.pitch - 64) for tone in left)
-    return beyond + _awkwardness(right) + _awkwardness(left)
+    return _below_treble(right) + _above_bass(left) + _awkwardness(right) + _awkwardness(left)
+
+
+def _cost_in_either_clef(hand: list[Tone]) -> int:
+    return min(_below_treble(hand), _above_bass(hand)) + _awkwardness(hand)
+
+
+def _below_treble(hand: list[Tone]) -> int:
+    return sum(max(0, 59 - tone.pitch) for tone in hand)
+
+
+def _above_bass(hand: list[Tone]) -> int:
+    return sum(max(0, tone.pitch - 64) for tone in hand)
 
 
 def _awkwardness(hand: list[Tone]) -> int:

@@ -1,58 +1,59 @@
-"""Lay a Score out: find its performers and its heading, and write a part for each."""
+"""Lay a Score out: find its performers and its bars, and write a part for each."""
 
-from collections import defaultdict
-from fractions import Fraction
+from functools import cache, partial
 
-from ..midi.general_midi import program_title
-from ..score import Score
-from .heading import find_upbeat, heading_of, short_name
+from ..score import PERCUSSION, Score
+from .bars import Barring
+from .faults import label_faults
+from .graces import with_graces
 from .limits import NOTATION, Budget, Limits
+from .measures import Measures
 from .parts import PartWriter
+from .performers import performers
+from .retiming import as_written
 from .rhythm import Rhythms
 from .sheet import Conventions, Sheet
-from .tones import Tone, written_tones
-from .values import QUARTER
+from .signs import Signposts
+from .text import one_line, short_name
+from .tones import tone_of
+from .upbeat import with_upbeat
 
 
 def lay_out(score: Score, conventions: Conventions, limits: Limits = NOTATION) -> Sheet:
-    heading, stretch = heading_of(score, conventions.literal)
-    scale = stretch * QUARTER / score.resolution
-    budget = Budget(limits, heading.bar)
+    budget = Budget(limits)
     budget.check_notes(score.note_count)
     part_count = max(1, len({voice[:2] for voice in score.voices}))
     budget.check_parts(part_count)
-    budget.check_bars(part_count * (score.end * scale // heading.bar))
-    performers = _performers(score, scale)
-    everything = [tone for tones in performers.values() for tone in tones]
-    budget.check_tones(everything)
-
-    length = int(score.length * scale)
-    if not conventions.literal:
-        heading = heading._replace(upbeat=find_upbeat(everything, length, heading.bar))
-    delay = -heading.upbeat % heading.bar
-    rhythms = Rhythms(heading.metre, conventions)
-    writers = [
-        PartWriter(name, program, _delayed(tones, delay), heading, rhythms)
-        for (name, program), tones in performers.items()
+    score = as_written(score if conventions.literal else score.unfolded or score)
+    lines = [
+        with_graces([tone_of(note, line) for note in voice.notes])
+        for line, voice in enumerate(score.voices)
     ]
+    label_faults(lines)
+    everything = [tone for line in lines for tone in line]
+    if not conventions.literal:
+        score = with_upbeat(
+            score, [t for t in everything if score.voices[t.line].program != PERCUSSION]
+        )
+    measures = Measures(score)
     # A closing rest too short to be written starts no further bar.
-    fewest = max(1, (length + delay - conventions.shortest) // heading.bar + 1)
+    length = score.length - conventions.shortest + 1
+    end = max([length, *(tone.end for tone in everything)])
+    budget.check_bars(measures, end, part_count)
+    budget.check_tones(everything, measures)
+
+    signs = Signposts(score, measures, end, conventions)
+    barring = Barring(measures, signs, cache(partial(Rhythms, conventions=conventions)))
+    writers = [
+        PartWriter(performer, barring, conventions, top=not index)
+        for index, performer in enumerate(performers(score.voices, lines, conventions.hymn))
+    ]
     for writer in writers:
-        writer.write(budget, fewest)
-    count = max(fewest, *(writer.bar_count for writer in writers))
-    budget.check_bars(count * budget.voices)
-    parts = [writer.part(count) for writer in writers]
+        writer.write(budget, length)
+    end = max(length, *(writer.end for writer in writers))
+    budget.check_bars(measures, end, budget.voices)
+    bars = signs.measures(measures.count(end))
+    parts = [writer.part(bars) for writer in writers]
     if len(parts) > 1:
         parts = [part._replace(short_name=short_name(part.name)) for part in parts]
-    return Sheet(heading, parts)
-
-
-def _performers(score: Score, scale: Fraction) -> dict[tuple[str, int], list[Tone]]:
-    performers: dict[tuple[str, int], list[Tone]] = defaultdict(list)
-    for line, voice in enumerate(score.voices):
-        performers[voice.name, voice.program] += written_tones(voice, line, scale)
-    return performers or {(program_title(0), 0): []}
-
-
-def _delayed(tones: list[Tone], delay: int) -> list[Tone]:
-    return [Tone(t.start + delay, t.end + delay, *t[2:]) for t in tones] if delay else tones
+    return Sheet(one_line(score.title), bars, parts)

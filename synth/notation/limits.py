@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..limits import LimitError
+from .measures import Measures
 from .tones import Tone
 from .values import BREVE
 
@@ -20,21 +21,24 @@ NOTATION = Limits("notation", notes=250_000, bars=200_000, parts=1000)
 class Budget:
     """The limits of one sheet. A bar that is longer than a breve counts once for each."""
 
-    def __init__(self, limits: Limits, bar: int) -> None:
+    def __init__(self, limits: Limits) -> None:
         self.voices = 0  # in the parts that are written so far
         self._limits = limits
-        self._unit = min(bar, BREVE)
-        self._weight = bar // self._unit
 
     def check_notes(self, count: int) -> None:
         self._check(count, self._limits.notes, "notes", ", counting tied ones in each bar")
 
-    def check_tones(self, tones: list[Tone]) -> None:
-        unit = self._unit
-        self.check_notes(sum((tone.end - 1) // unit - tone.start // unit + 1 for tone in tones))
+    def check_tones(self, tones: list[Tone], measures: Measures) -> None:
+        index = measures.index
+        ties = (
+            max(index(end - 1) - index(start), (end - start - 1) // BREVE)
+            for start, end, *_ in tones
+        )
+        self.check_notes(len(tones) + sum(ties))
 
-    def check_bars(self, count: int) -> None:
-        self._check(count * self._weight, self._limits.bars, "bars", ", counting each voice's")
+    def check_bars(self, measures: Measures, end: int, voices: int) -> None:
+        count = voices * max(measures.count(end), end // BREVE)
+        self._check(count, self._limits.bars, "bars", ", counting each voice's")
 
     def check_parts(self, count: int) -> None:
         self._check(count, self._limits.parts, "parts")

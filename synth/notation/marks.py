@@ -1,9 +1,11 @@
-"""Dynamics, articulation and slurs, from the styles of notes."""
+"""Dynamics, articulation, slurs, fermatas, lyrics and the names of faults."""
 
 from fractions import Fraction
 from heapq import merge
 
-from .sheet import Marks
+from ..score import UNWRITTEN
+from .sheet import Marks, Syllable
+from .text import one_line
 from .tones import PLAIN, Chord
 
 _DYNAMICS = {16: "ppp", 32: "pp", 48: "p", 64: "mp", 80: "mf", 96: "f", 112: "ff", 127: "fff"}
@@ -14,6 +16,7 @@ UNMARKED = Marks()
 def marks(voices: list[list[Chord]]) -> list[list[Marks]]:
     """Return the marks of each chord, for all the voices of one part."""
     result = [_articulation(voice) for voice in voices]
+    _add_written(voices, result)
     levels = merge(*(_levels(number, voice) for number, voice in enumerate(voices)))
     in_force: dict[int, str] = {}
     printed_at, printed = -1, ""
@@ -24,6 +27,32 @@ def marks(voices: list[list[Chord]]) -> list[list[Marks]]:
             printed_at, printed = start, dynamic
         in_force[number] = dynamic
     return result
+
+
+def _add_written(voices: list[list[Chord]], result: list[list[Marks]]) -> None:
+    chords = (
+        (chord.start, number, index, chord.tones)
+        for number, voice in enumerate(voices)
+        for index, chord in enumerate(voice)
+        if any(tone.written is not UNWRITTEN for tone in chord.tones)
+    )
+    in_word: dict[tuple[int, int], bool] = {}  # by line and verse, as a line may change its voice
+    for _, number, index, tones in sorted(chords):
+        singer = max(reversed(tones), key=lambda tone: bool(tone.written.lyrics))
+        lyrics = []
+        for verse, words in enumerate(map(one_line, singer.written.lyrics)):
+            goes_on = len(words) > 1 and words.endswith("-")
+            text = words[:-1] if goes_on else words
+            lyrics.append(Syllable(text, in_word.get((singer.line, verse), False), goes_on))
+            if text:
+                in_word[singer.line, verse] = goes_on
+        fermata = any(tone.written.fermata for tone in tones)
+        fault = ", ".join(tone.label for tone in tones if tone.label)
+        if fermata or fault or lyrics:
+            marked = result[number][index]
+            result[number][index] = marked._replace(
+                fermata=fermata, fault=fault, lyrics=tuple(lyrics)
+            )
 
 
 def _levels(number: int, voice: list[Chord]) -> list[tuple[int, int, int, int]]:

@@ -17,15 +17,15 @@ from .clefs import (
 )
 from .drums import FEET
 from .hands import hands, needs_two_staves
-from .heading import one_line
 from .limits import Budget
 from .marks import marks
-from .rhythm import Rhythms
+from .performers import Performer
 from .rounding import rounded, sounds_played
-from .sheet import Bar, Clef, Heading, Part, Staff
-from .spelling import mark_accidentals, spelled, spelled_literally
-from .tones import Tone, by_line, in_order
-from .voices import Crowding, Line, voices
+from .sheet import Bar, Clef, Conventions, Measure, Part, Staff
+from .spelling import mark_accidentals, spelled
+from .text import one_line
+from .tones import Tone, in_order
+from .voices import Crowding, Line, voices, voices_apart
 
 _COUNTED = Crowding(most=16, on_a_staff=4)
 _PLAYED = Crowding(most=2, on_a_staff=2)  # how long a key was held is not worth a third voice
@@ -44,86 +44,104 @@ class PartWriter:
     """Call `write`, and then `part` once it is known how many bars the longest part has."""
 
     def __init__(
-        self, name: str, program: int, tones: list[Tone], heading: Heading, rhythms: Rhythms
+        self, performer: Performer, barring: Barring, conventions: Conventions, top: bool
     ) -> None:
-        self.bar_count = 0
-        self._name = one_line(name) or program_title(program)
-        self._program = program
-        self._heading = heading
-        self._literal, _, self._octave_signs = rhythms.conventions
-        self._drums = program == PERCUSSION and not self._literal
-        self._barring = Barring(heading, rhythms, self._drums)
+        self.end = 0
+        self._performer = performer
+        self._name = one_line(performer.name) or program_title(performer.program)
+        self._barring, self._measures = barring, barring.measures
+        self._literal, self._octave_signs = conventions.literal, conventions.octave_signs
+        self._top = top
+        self._drums = performer.program == PERCUSSION and not self._literal
         self._crowding = _LITERAL if self._literal else _COUNTED
-        self._tones = tones
+        self._tones: list[Tone] = []
         self._staves: list[tuple[dict[int, Bar], list[Clef]]] = []
 
-    def write(self, budget: Budget, fewest_bars: int) -> None:
+    def write(self, budget: Budget, length: int) -> None:
         self._prepare()
-        bar = self._heading.bar
         for attempt in count():
-            self.bar_count = max(((tone.end - 1) // bar + 1 for tone in self._tones), default=0)
+            self.end = max((tone.end for tone in self._tones), default=0)
             plans = self._plans()
             lines = [line for plan in plans for line in plan.voices]
-            budget.check_bars(max(fewest_bars, self.bar_count) * (budget.voices + len(lines)))
+            budget.check_bars(self._measures, max(length, self.end), budget.voices + len(lines))
             marked = iter(marks(lines))
-            self._staves = [
-                (self._barring.bars([(line, next(marked)) for line in plan.voices]), plan.clefs)
-                for plan in plans
-            ]
+            self._staves = []
+            for plan in plans:
+                staff = [(line, next(marked)) for line in plan.voices]
+                bars = self._barring.bars(staff, self._drums, self._top and plan is plans[0])
+                self._staves.append((bars, plan.clefs))
             unwritable = self._barring.unwritable
             if not unwritable:
                 budget.voices += len(lines)
                 return
             assert attempt <= _ATTEMPTS, "a rounded rhythm can always be written"
             loose = unwritable if attempt < _ATTEMPTS else None
-            self._tones = rounded(self._tones, self._heading, loose)
+            self._tones = rounded(self._tones, self._measures, loose)
             unwritable.clear()
 
-    def part(self, bar_count: int) -> Part:
-        staves = []
+    def part(self, measures: list[Measure]) -> Part:
+        staves: list[Staff] = []
         for written, clefs in self._staves:
-            bars = [written.get(number, {}) for number in range(bar_count)]
-            for number, bar in enumerate(bars):
+            bars = [written.get(index, {}) for index in range(len(measures))]
+            for index, bar in enumerate(bars):
                 if 0 not in bar:
-                    bars[number] = {0: self._barring.silence(number), **bar}
+                    bars[index] = {0: self._barring.silence(index, self._top and not staves), **bar}
             if not self._drums:
-                mark_accidentals(bars, self._heading.key)
+                mark_accidentals(bars, measures)
             staves.append(Staff(bars, choose_clefs(bars, clefs)))
-        drums = sorted({tone.pitch for tone in self._tones} or FEET[:1]) if self._drums else ()
-        return Part(self._name, self._program, staves, tuple(drums))
+        struck = {each.pitch for tone in self._tones for each in (tone, *tone.graces)}
+        drums = sorted(struck or FEET[:1]) if self._drums else ()
+        return Part(self._name, self._performer.program, staves, tuple(drums))
 
     def _prepare(self) -> None:
         """Put the tones in order, with the times, lines and spellings that they are written in."""
-        key = self._heading.key
-        if self._literal:
-            tones = in_order(tone._replace(line=0) for tone in self._tones)
-            self._tones = spelled_literally(tones, key)
-            return
-        lines = by_line(self._tones)
+        lines = list(self._performer.lines)
         for index, line in enumerate(lines):
-            if sounds_played(line):
-                lines[index] = rounded(line, self._heading)
+            if self._literal:
+                lines[index] = [tone._replace(line=0) for tone in line]
+            elif sounds_played(line):
+                lines[index] = rounded(line, self._measures)
                 self._crowding = _PLAYED
         tones = in_order(tone for line in lines for tone in line)
         if self._drums:
             self._tones = [tone._replace(line=tone.pitch in FEET) for tone in tones]
         else:
-            self._tones = spelled(tones, key)
+            self._tones = spelled(tones, self._barring.keys, self._literal)
 
     def _plans(self) -> list[_Plan]:
-        bar, shares = self._heading.bar, [self._tones]
+        shares = self._shares()
         if self._literal:
             clefs = [[literal_clef(self._tones)]]
         elif self._drums:
             clefs = [[DRUM_CLEF]]
-        elif needs_two_staves(self._tones, self._program):
-            shares, clefs = hands(self._tones, bar), [UPPER_CLEFS, LOWER_CLEFS]
+        elif self._performer.hymn_clef:
+            clefs = [[self._performer.hymn_clef]]
+        elif len(shares) > 1:
+            clefs = [UPPER_CLEFS] + [LOWER_CLEFS] * (len(shares) - 1)
         else:
-            clefs = [clefs_for(self._name, self._program, self._tones)]
+            clefs = [clefs_for(self._name, self._performer.program, self._tones)]
         if not self._octave_signs:
             clefs = [without_octaves(choice) for choice in clefs]
+        gather = voices_apart if self._performer.hymn_clef else voices
         plans = []
         for tones, choice in zip(shares, clefs, strict=True):
-            lines, size = voices(tones, bar, self._crowding), self._crowding.on_a_staff
+            lines, size = gather(tones, self._measures, self._crowding), self._crowding.on_a_staff
             plans += [_Plan(lines[at : at + size], choice) for at in range(0, len(lines), size)]
         return plans
+
+    def _shares(self) -> list[list[Tone]]:
+        """Return the tones of each staff."""
+        _, program, lines, staves, hymn_clef = self._performer
+        if self._literal or self._drums or hymn_clef or not self._tones:
+            return [self._tones]
+        if None not in staves:
+            written = {
+                line[0].line: staff or 0 for line, staff in zip(lines, staves, strict=True) if line
+            }
+            shares: dict[int, list[Tone]] = {staff: [] for staff in sorted(written.values())}
+            for tone in self._tones:
+                shares[written[tone.line]].append(tone)
+            return list(shares.values())
+        if needs_two_staves(self._tones, program):
+            return hands(self._tones, self._measures)
+        return [self._tones]

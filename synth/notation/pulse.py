@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 
+from ..score import Metre
 from .values import BREVE, QUARTER, WHOLE, is_value, plain_value
 
 
@@ -29,7 +30,7 @@ class Pulse:
         self._edges = [0, *accumulate(count * unit for count in groups)]
 
     @classmethod
-    def of_metre(cls, metre: tuple[int, int]) -> "Pulse":
+    def of_metre(cls, metre: Metre) -> "Pulse":
         return cls(beat_groups(metre[0]), WHOLE // metre[1])
 
     def strongest(self, start: int, end: int) -> tuple[int, int]:

@@ -5,9 +5,12 @@ from itertools import groupby, pairwise
 from math import gcd, prod
 from typing import NamedTuple
 
+from ..score import Metre
 from .pulse import Pulse
 from .sheet import Conventions, Slot, Tuplet
-from .values import MAX_TUPLET, QUARTER, odd_part, plain_value, tuplet_of
+from .values import MAX_TUPLET, QUARTER, bar_length, odd_part, plain_value, tuplet_of
+
+_ABSENT = -1  # in place of a chord: the part of a tuplet that lies outside a short bar
 
 
 class UnwritableError(Exception):
@@ -30,7 +33,8 @@ class Written(NamedTuple):
 class Rhythms:
     """Writes the bars of one piece, and remembers them, since most rhythms come again."""
 
-    def __init__(self, metre: tuple[int, int], conventions: Conventions) -> None:
+    def __init__(self, metre: Metre, conventions: Conventions) -> None:
+        self._bar = bar_length(metre)
         self._pulse = Pulse.of_metre(metre)
         self._beams_in_fours = metre in ((4, 4), (2, 2), (3, 2), (4, 2))
         self.conventions = conventions
@@ -39,14 +43,22 @@ class Rhythms:
     def write(self, spans: tuple[Span, ...]) -> list[Written]:
         """Return the notes and rests for spans that follow one another up to the bar line."""
         if spans not in self._known:
-            time, placed = spans[0].start, []
-            for chord, slot in self._stretch(list(spans), self._pulse):
+            whole = self._completed(spans)
+            time, placed = whole[0].start, []
+            for chord, slot in self._stretch(whole, self._pulse):
                 normal = prod(tuplet.normal for tuplet in slot.tuplets)
                 length = slot.length * normal // prod(tuplet.actual for tuplet in slot.tuplets)
                 placed.append(Written(chord, Slot(time, length, *slot[2:])))
                 time += length
-            self._known[spans] = self._beamed(placed)
+            self._known[spans] = self._beamed(_present(placed))
         return self._known[spans]
+
+    def _completed(self, spans: tuple[Span, ...]) -> list[Span]:
+        """Fill up the beat where a short bar begins or ends inside a tuplet."""
+        start, end = spans[0].start, spans[-1].end
+        before = Span(start - start % QUARTER, start, _ABSENT)
+        after = Span(end, min(self._bar, end + -end % QUARTER), _ABSENT)
+        return [before] * (tuplet_of(start) > 1) + [*spans] + [after] * (tuplet_of(end) > 1)
 
     def _stretch(self, spans: list[Span], pulse: Pulse) -> list[Written]:
         """Write spans a run at a time: a run ends at the first place that needs no tuplet."""
@@ -165,6 +177,15 @@ class Rhythms:
             if joined:
                 beamed[index] = Written(left.chord, first._replace(beamed=True))
         return beamed
+
+
+def _present(written: list[Written]) -> list[Written]:
+    kept = [each for each in written if each.chord != _ABSENT]
+    chord, slot = kept[0]
+    kept[0] = Written(chord, slot._replace(opens=len(slot.tuplets)))
+    chord, slot = kept[-1]
+    kept[-1] = Written(chord, slot._replace(closes=len(slot.tuplets)))
+    return kept
 
 
 def _quarters(length: int) -> int:

@@ -2,13 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Container
+from collections.abc import Callable, Collection, Container
 from itertools import groupby, pairwise
 from math import gcd
 
-from .sheet import Heading
+from .measures import Measures
 from .tones import Tone
-from .values import MAX_TUPLET, QUARTER, odd_part, tuplet_of
+from .values import MAX_TUPLET, QUARTER, nearest, odd_part, tuplet_of
 
 # Divisions of a quarter note, and how much error, in quarter notes, each must save to be chosen.
 _GRIDS = {1: 0, 2: 0.02, 4: 0.05, 3: 0.09, 6: 0.17, 8: 0.17, 5: 0.2, 7: 0.24, 16: 0.3, 32: 0.4}
@@ -39,10 +39,9 @@ def sounds_played(line: list[Tone]) -> bool:
 class _Grid:
     """A step for each quarter note of each bar, chosen from the notes that start in it."""
 
-    def __init__(self, tones: list[Tone], heading: Heading) -> None:
-        self._bar = heading.bar
-        # Where a beat is less than a quarter note, a tuplet over a quarter would lie across it.
-        self._grids = [n for n in _GRIDS if heading.metre[1] <= 4 or n.bit_count() == 1]
+    def __init__(self, tones: list[Tone], measures: Measures, divisions: Collection[int]) -> None:
+        self._measures = measures
+        self._wanted = divisions
         beats = defaultdict(list)
         for tone in tones:
             beats[self._beat(tone.start)].append(tone)
@@ -52,11 +51,18 @@ class _Grid:
         }
 
     def _beat(self, time: int) -> int:
-        return time - time % self._bar % QUARTER
+        return time - (time - self._measures.at(time).origin) % QUARTER
 
     def _divisions(self, beat: int) -> list[int]:
-        room = min(QUARTER, self._bar - beat % self._bar)
-        return [division for division in self._grids if room * division % QUARTER == 0]
+        """Return those that reach the bar lines within a beat."""
+        _, origin, start, end, metre, *_ = self._measures.at(max(0, beat))
+        lines = gcd(*(edge for edge in (start, end) if 0 < origin + edge - beat < QUARTER))
+        possible = [division for division in _GRIDS if lines * division % QUARTER == 0]
+        # Where a beat is less than a quarter note, a tuplet over a quarter would lie across it.
+        wanted = [
+            n for n in possible if n in self._wanted and (metre[1] <= 4 or n.bit_count() == 1)
+        ]
+        return wanted or possible
 
     def _fine_step(self, beat: int) -> int:
         step = self._steps.get(beat) or QUARTER // self._divisions(beat)[0]
@@ -64,22 +70,18 @@ class _Grid:
 
     def start(self, time: int) -> int:
         beat = self._beat(time)
-        return beat + _nearest(time - beat, self._steps[beat])
+        return beat + nearest(time - beat, self._steps[beat])
 
     def end(self, time: int, start: int) -> int:
         """Return the place nearest to `time` that is after `start`."""
         beat = self._beat(time)
-        end = beat + _nearest(time - beat, self._fine_step(beat))
+        end = beat + nearest(time - beat, self._fine_step(beat))
         return end if end > start else start + self._fine_step(self._beat(start))
-
-
-def _nearest(time: int, step: int) -> int:
-    return (time + step // 2) // step * step
 
 
 def _cost(struck: list[Tone], beat: int, division: int) -> float:
     step = QUARTER // division
-    places = [beat + _nearest(tone.start - beat, step) for tone in struck]
+    places = [beat + nearest(tone.start - beat, step) for tone in struck]
     cost = _GRIDS[division] + abs(places[0] - struck[0].start) / QUARTER
     for (before, tone), (earlier, place) in zip(pairwise(struck), pairwise(places), strict=True):
         if tone.start - before.start > _TOGETHER or before.end <= tone.start:
@@ -94,20 +96,25 @@ def _meant_end(tone: Tone, starts: list[int]) -> int:
     length = tone.end - tone.start
     index = bisect_left(starts, tone.end)
     near = [time for time in starts[max(0, index - 1) : index + 1] if time > tone.start]
-    nearest = min(near, key=lambda time: abs(time - tone.end), default=None)
-    if nearest is not None and abs(nearest - tone.end) <= min(length // 2, QUARTER // 2):
-        return nearest
+    closest = min(near, key=lambda time: abs(time - tone.end), default=None)
+    if closest is not None and abs(closest - tone.end) <= min(length // 2, QUARTER // 2):
+        return closest
     step = QUARTER if length > 3 * QUARTER // 2 else QUARTER // 2
-    return tone.end if length < QUARTER // 3 else _nearest(tone.end + step // 8, step)
+    return tone.end if length < QUARTER // 3 else nearest(tone.end + step // 8, step)
 
 
-def rounded(tones: list[Tone], heading: Heading, bars: Container[int] | None = None) -> list[Tone]:
+def rounded(
+    tones: list[Tone],
+    measures: Measures,
+    bars: Container[int] | None = None,
+    divisions: Collection[int] | None = None,
+) -> list[Tone]:
     """Round the times in some bars, or in all. Tones come, and go, in order of their start."""
 
     def is_loose(time: int) -> bool:
-        return bars is None or time // heading.bar in bars
+        return bars is None or measures.index(time) in bars
 
-    grid = _Grid([tone for tone in tones if is_loose(tone.start)], heading)
+    grid = _Grid([tone for tone in tones if is_loose(tone.start)], measures, divisions or _GRIDS)
     places = {t.start: grid.start(t.start) if is_loose(t.start) else t.start for t in tones}
     starts = sorted(set(places.values()))
     moved = []
@@ -116,9 +123,9 @@ def rounded(tones: list[Tone], heading: Heading, bars: Container[int] | None = N
         if end in places and places[end] > start:
             end = places[end]
         elif is_loose(end) or end <= start:
-            held = tone._replace(start=start, end=start + end - tone.start)
+            held = tone.at(start, start + end - tone.start)
             end = grid.end(_meant_end(held, starts), start)
-        moved.append(tone._replace(start=start, end=end))
+        moved.append(tone.at(start, end))
     return _released_together(moved, set(starts), is_loose)
 
 

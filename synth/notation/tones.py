@@ -1,11 +1,11 @@
 """Notes on their way to the page: at their written length, in the ticks of `values`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..score import Style, Voice
+from ..score import UNWRITTEN, Note, Style, Written
 
 PLAIN = Style()
 
@@ -14,9 +14,18 @@ class Tone(NamedTuple):
     start: int
     end: int
     pitch: int
-    line: int  # which of the performer's lines it is in
+    line: int  # which of the Score's voices it is in
     style: Style
-    fifths: int = 0  # its spelling, as fifths above C
+    written: Written = UNWRITTEN
+    graces: tuple["Tone", ...] = ()  # those that lead to it
+    label: str = ""  # the names of the faults that are printed with it
+    fifths: int = 0  # its spelling, once that is settled
+
+    def at(self, start: int, end: int) -> "Tone":
+        return Tone(start, end, *self[2:])
+
+    def spelled(self, fifths: int) -> "Tone":
+        return Tone(*self[:-1], fifths)
 
 
 class Chord(NamedTuple):
@@ -27,16 +36,11 @@ class Chord(NamedTuple):
     tones: list[Tone]
 
 
-def written_tones(voice: Voice, line: int, scale: Fraction) -> Iterator[Tone]:
-    """Yield a voice's notes; `scale` is our ticks to one of its own."""
-    above, below = scale.numerator, scale.denominator
-    for start, duration, pitch, _, style in voice.notes:
-        if style and style.gate > 0:
-            end = (start + duration / Fraction(style.gate)) * above // below
-        else:
-            end = (start + duration) * above // below
-        start = start * above // below
-        yield Tone(start, max(end, start + 1), pitch, line, style or PLAIN)
+def tone_of(note: Note, line: int) -> Tone:
+    start, length, pitch, _, style = note
+    if style and style.gate > 0:
+        length = max(1, length // Fraction(style.gate))
+    return Tone(start, start + length, pitch, line, style or PLAIN, note.written)
 
 
 def in_order(tones: Iterable[Tone]) -> list[Tone]:

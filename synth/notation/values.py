@@ -2,6 +2,8 @@
 
 from math import gcd, lcm
 
+from ..score import Metre
+
 MAX_TUPLET = 63
 _ODD_TICKS = lcm(*range(1, MAX_TUPLET + 1, 2))
 QUARTER = _ODD_TICKS << 12
@@ -27,3 +29,18 @@ def is_value(length: int) -> bool:
     """Say whether one note, with a dot at most, is this long."""
     plain = plain_value(length)
     return length in (plain, plain + plain // 2)
+
+
+def bar_length(metre: Metre) -> int:
+    return WHOLE * metre[0] // metre[1]
+
+
+def nearest(time: int, step: int) -> int:
+    return (time + step // 2) // step * step
+
+
+def writable_place(place: int, bar: int) -> int:
+    """Return a place in a bar if a plain rhythm can end there, and else the nearest 32nd."""
+    if any(gcd(place, bar) * division % QUARTER == 0 for division in (32, 6, 5, 7)):
+        return place
+    return min(bar, nearest(place, QUARTER // 8))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from .measures import Measures
 from .tones import Chord, Tone, by_line, mean_pitch
 
 Line = list[Chord]
@@ -19,11 +20,11 @@ class Crowding(NamedTuple):
     on_a_staff: int
 
 
-def voices(tones: list[Tone], bar: int, crowding: Crowding) -> list[Line]:
+def voices(tones: list[Tone], measures: Measures, crowding: Crowding) -> list[Line]:
     """Return the voices staff by staff: the highest, the lowest, and then the inner ones."""
     most, on_a_staff = crowding
     result: list[Line] = [[]]
-    for passage in _passages(tones, bar):
+    for passage in _passages(tones, measures):
         lines = _fewest(passage, most)
         if len(lines) > 1:
             lines.sort(key=lambda line: -mean_pitch(t for chord in line for t in chord.tones))
@@ -36,17 +37,24 @@ def voices(tones: list[Tone], bar: int, crowding: Crowding) -> list[Line]:
     return result
 
 
-def _passages(tones: list[Tone], bar: int) -> Iterator[list[Tone]]:
+def voices_apart(tones: list[Tone], measures: Measures, crowding: Crowding) -> list[Line]:
+    """Give each line a voice of its own, in the Score's order, even where they move together."""
+    lines = sorted(by_line(tones), key=lambda line: line[0].line)
+    found = [voices(line, measures, crowding) for line in lines]
+    return [each[0] for each in found] + [line for each in found for line in each[1:]] or [[]]
+
+
+def _passages(tones: list[Tone], measures: Measures) -> Iterator[list[Tone]]:
     """Cut at each bar line that no tie or slur crosses, since voices may start afresh there."""
     passage: list[Tone] = []
     last_bar = 0
     slurred: set[int] = set()
     for tone in tones:
-        if passage and tone.start // bar > last_bar and not slurred:
+        if passage and measures.index(tone.start) > last_bar and not slurred:
             yield passage
             passage = []
         passage.append(tone)
-        last_bar = max(last_bar, (tone.end - 1) // bar)
+        last_bar = max(last_bar, measures.index(tone.end - 1))
         if tone.style.slur_start:
             slurred.add(tone.line)
         elif tone.style.slur_end:

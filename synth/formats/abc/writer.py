@@ -1,30 +1,41 @@
 """Write a Score as an ABC 2.1 tune that abcm2ps prints and abc2midi plays."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import pairwise
-from math import sqrt
 from typing import NamedTuple
 
 from ...midi.constants import MELODIC_CHANNELS, PERCUSSION_CHANNEL
 from ...notation.drums import drum, drum_head
 from ...notation.layout import lay_out
-from ...notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Staff, in_tuplet
-from ...notation.spelling import head, signature, spelling_with_sharps, tonic
+from ...notation.sheet import (
+    FAULT_COLOUR,
+    Clef,
+    Conventions,
+    Entry,
+    Head,
+    Part,
+    Sheet,
+    Staff,
+    Syllable,
+    Tempo,
+    during,
+    in_tuplet,
+)
+from ...notation.spelling import head
 from ...notation.values import QUARTER, is_value, plain_value
+from ...pitch import signature, spell_from, spelling_name, tonic
 from ...score import Key, Score
 from .. import Options
+from .page import page
 
 # abc2midi cannot play a tuplet inside another, and programs disagree about octave clefs.
-_CONVENTIONS = Conventions(nested_tuplets=False, octave_signs=False)
+_CONVENTIONS = Conventions(nested_tuplets=False, octave_signs=False, tempos_within_notes=False)
 _UNIT = QUARTER // 2
 _ACCIDENTALS = {-2: "__", -1: "_", 0: "=", 1: "^", 2: "^^"}
+_UNPRINTED = "[I:writefields Q 0]{}[I:writefields Q 1]"
 _NOTEHEADS = {"x": "^", "circle-x": "_"}  # on a drum staff, accidentals choose the notehead
-_SCALE = 0.75
-_LINE_WIDTH = 620  # in points, as are the next
-_QUARTER_WIDTH, _NARROWEST, _SIGN_WIDTH, _BAR_LINE_WIDTH = 34, 17, 8, 12
 
 
 class _Voice(NamedTuple):
@@ -35,7 +46,8 @@ class _Voice(NamedTuple):
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    heading, parts = sheet = lay_out(score, _CONVENTIONS)
+    conventions = _CONVENTIONS._replace(hymn=bool(options and options.hymn))
+    title, (opening, *_), parts = sheet = lay_out(score, conventions)
     voices: list[_Voice] = []
     groups = []
     for part in parts:
@@ -46,20 +58,20 @@ def encode(score: Score, options: Options | None = None) -> bytes:
             staves.append(f"({labels})" if len(added) > 1 else labels)
             voices += added
         groups.append(f"{{{' | '.join(staves)}}}" if len(staves) > 1 else staves[0])
-    scale, line_ends = _page(parts, heading.key)
+    scale, systems = page(sheet)
     lines = [
         "%abc-2.1",
         "X:1",
-        f"T:{_text(heading.title)}",
-        "M:{}/{}".format(*heading.metre),
+        f"T:{_text(title)}",
+        "M:{}/{}".format(*opening.metre),
         "L:1/8",
-        f"Q:{'3/8' if heading.dotted_beat else '1/4'}={heading.beats_a_minute}",
+        f"Q:{_tempo(opening.tempos[0][1])}",
         "%%score " + ("[{}]" if sheet.bracketed else "{}").format(" ".join(groups)),
         "%%measurenb 0",
         f"%%scale {scale:.2f}",
         *map(_drum_map, sorted({pitch for part in parts for pitch in part.drums})),
         *map(_declaration, voices),
-        f"K:{_key(heading.key)}",
+        f"K:{_key(opening.key)}",
     ]
     for voice, channel in zip(voices, _channels(voices), strict=True):
         lines += [f"V:{voice.label}", f"%%MIDI channel {channel + 1}", "%%MIDI chordattack 0"]
@@ -67,7 +79,9 @@ def encode(score: Score, options: Options | None = None) -> bytes:
             lines += ["%%voicemap kit", "K:none"]
         else:
             lines.append(f"%%MIDI program {voice.part.program}")
-        lines += _music(voice, heading, line_ends)
+        for system in systems:
+            lines.append(" ".join(_bar(voice, sheet, index) for index in system))
+            lines += _verses(voice, system)
     return "\n".join([*lines, ""]).encode()
 
 
@@ -84,8 +98,13 @@ def _name(words: str) -> str:
 
 
 def _key(key: Key) -> str:
-    home = tonic(key)
-    return home.letter + {-1: "b", 0: "", 1: "#"}[home.alteration] + "m" * key.minor
+    return spelling_name(tonic(key)) + "m" * key.minor
+
+
+def _tempo(tempo: Tempo) -> str:
+    if tempo.quarters.denominator == 2 and not tempo.dotted:
+        return f"1/8={2 * tempo.quarters}"
+    return f"{'3/8' if tempo.dotted else '1/4'}={tempo.beats}"
 
 
 def _clef(clef: Clef) -> str:
@@ -116,7 +135,7 @@ def _channels(voices: list[_Voice]) -> Iterator[int]:
 
 def _drum_key(pitch: int) -> str:
     """Return the note that plays a drum; `_drum_map` prints it in the drum's place."""
-    key = head(pitch, spelling_with_sharps(pitch))
+    key = head(pitch, spell_from(pitch, -1))
     return _ACCIDENTALS[key.alteration] + _letter(key.step)
 
 
@@ -132,51 +151,68 @@ def _letter(step: int) -> str:
     return place.letter + "," * (4 - place.octave)
 
 
-def _bar_widths(parts: list[Part]) -> Iterator[int]:
-    for bars in zip(*(staff.bars for part in parts for staff in part.staves), strict=True):
-        signs: Counter[int] = Counter()  # by place in the bar
-        for slot, heads, *_ in (entry for bar in bars for voice in bar.values() for entry in voice):
-            signs[slot.start] = max(signs[slot.start], sum(note.accidental for note in heads))
-        last = bars[0][0][-1].slot
-        gaps = (b - a for a, b in pairwise([*sorted(signs), last.start + last.length]))
-        notes = sum(max(_NARROWEST, round(_QUARTER_WIDTH * sqrt(gap / QUARTER))) for gap in gaps)
-        yield max(notes, _QUARTER_WIDTH) + _SIGN_WIDTH * signs.total() + _BAR_LINE_WIDTH
+def _bar(voice: _Voice, sheet: Sheet, index: int) -> str:
+    measure, staff, drums = sheet.measures[index], voice.staff, bool(voice.part.drums)
+    words = []
+    if index and measure.new_metre:
+        words.append("[M:{}/{}] ".format(*measure.metre))
+    if index and measure.new_key and not drums:
+        words.append(f"[K:{_key(measure.key)}] ")
+    if not voice.number and staff.changes_clef(index):
+        words.append(f"[K:{_clef(staff.clefs[index])}] ")
+    entries = staff.bars[index].get(voice.number)
+    if entries is None and (measure.short or measure.inner_keys):
+        entries = [Entry(entry.slot, hidden=True) for entry in staff.bars[index][0]]
+    if entries is None:
+        words += (f"x{length} " for length in _silence(measure.length))
+    else:
+        keys = {at: key for at, _, key in during(entries, measure.inner_keys) if not drums}
+        signs = _signs(voice, sheet, index, entries)
+        words += _entries(entries, keys, signs, _Pitches(measure.key, drums))
+    if index == len(sheet.measures) - 1:
+        return "".join(words) + "|]"
+    return "".join(words) + ("||" if sheet.double_bar_after(index) else "|")
 
 
-def _page(parts: list[Part], key: Key) -> tuple[float, set[int]]:
-    """Return the scale at which the widest bar fits a line, and the bars that end a line.
+class _Signs(NamedTuple):
+    """What stands before a voice's entries in a bar, by their index."""
 
-    In ABC a line of the file is a line of the page, and abcm2ps fails on one that is too full.
-    """
-    widths = list(_bar_widths(parts))
-    widths[0] += _SIGN_WIDTH * max(len(part.name) for part in parts)
-    margin = _SIGN_WIDTH * (abs(key.sharps) + max(len(part.short_name) for part in parts))
-    line = max(_LINE_WIDTH, margin + max(widths))
-    ends, used = set(), margin
-    for number, width in enumerate(widths):
-        if used + width > line:
-            ends.add(number - 1)
-            used = margin
-        used += width
-    return max(0.1, _SCALE * _LINE_WIDTH / line), ends
+    fields: defaultdict[int, str]
+    texts: defaultdict[int, str]
 
 
-def _music(voice: _Voice, heading: Heading, line_ends: set[int]) -> Iterator[str]:
-    line = ""
-    clefs = voice.staff.clefs
-    for number, bar in enumerate(voice.staff.bars):
-        if not voice.number and voice.staff.changes_clef(number):
-            line += f"[K:{_clef(clefs[number])}] "
-        if voice.number in bar:
-            pitches = _Pitches(heading.key, bool(voice.part.drums))
-            line += "".join(_entries(bar[voice.number], pitches))
-        else:
-            line += "".join(f"x{length} " for length in _silence(heading.bar_length(number)))
-        line += "| "
-        if number in line_ends:
-            yield line.rstrip()
-            line = ""
-    yield line.rstrip() + "]"
+def _signs(voice: _Voice, sheet: Sheet, bar: int, entries: list[Entry]) -> _Signs:
+    measure, signs = sheet.measures[bar], _Signs(defaultdict(str), defaultdict(str))
+    if voice.staff is sheet.top and not voice.number:
+        for index, _, tempo in during(entries, measure.tempos[not bar :]):
+            field = f"[Q:{_tempo(tempo)}]"
+            signs.fields[index] += field if tempo.marked else _UNPRINTED.format(field)
+            signs.texts[index] += tempo.words and _annotation("^", tempo.words)
+        for index, _, words in during(entries, measure.markers):
+            signs.texts[index] += _annotation("^", words)
+    if measure.numerals and voice.staff is sheet.bass:
+        lowest = int(1 in voice.staff.bars[bar])
+        for index, _, words in during(entries, measure.numerals if voice.number == lowest else ()):
+            signs.texts[index] += _annotation("_", words)
+    return signs
+
+
+def _annotation(side: str, words: str) -> str:
+    # A semicolon would start a new line.
+    return _name(side + words.replace(";", "\u037e"))
+
+
+def _verses(voice: _Voice, bars: range) -> Iterator[str]:
+    entries = (entry for index in bars for entry in voice.staff.bars[index].get(voice.number, ()))
+    notes = [entry.marks.lyrics for entry in entries if entry.heads]
+    for verse in range(max(map(len, notes), default=0)):
+        words = (_syllable(each[verse]) if verse < len(each) else "* " for each in notes)
+        yield "w:" + "".join(words).rstrip()
+
+
+def _syllable(syllable: Syllable) -> str:
+    words = re.sub(r"[-_*|~]", r"\\\g<0>", _text(syllable.text)).replace(" ", "~")
+    return (words or "*") + ("-" if syllable.goes_on else " ")
 
 
 def _length(ticks: int) -> str:
@@ -204,10 +240,19 @@ class _Pitches:
     def __init__(self, key: Key, drums: bool) -> None:
         self._key = key
         self._drums = drums
-        self._signs: dict[int, int] = {}  # by letter
+        self._signs: dict[int, int | None] = {}  # by letter
         self._by_step: dict[int, int] = {}
 
-    def write(self, note: Head) -> str:
+    def change_key(self, key: Key) -> None:
+        """Programs differ on whether accidentals outlast this, so the next ones are written."""
+        self._key = key
+        self._signs = dict.fromkeys(self._signs)
+
+    def chord(self, heads: tuple[Head, ...]) -> str:
+        notes = "".join(map(self._note, heads))
+        return f"[{notes}]" if len(heads) > 1 else notes
+
+    def _note(self, note: Head) -> str:
         if self._drums:
             return _drum_key(note.pitch)
         usual = signature(self._key, note.step)
@@ -226,16 +271,29 @@ def _tuplet(entries: list[Entry]) -> str:
     return "(3" if even and (actual, normal, count) == (3, 2, 3) else f"({actual}:{normal}:{count}"
 
 
-def _entries(entries: list[Entry], pitches: _Pitches) -> Iterator[str]:
-    for index, (slot, heads, _, tied_on, marks, hidden) in enumerate(entries):
+def _entries(
+    entries: list[Entry], keys: dict[int, Key], signs: _Signs, pitches: _Pitches
+) -> Iterator[str]:
+    for index, (slot, heads, _, tied_on, marks, hidden, graces) in enumerate(entries):
+        if index in keys:
+            pitches.change_key(keys[index])
+            yield f"[K:{_key(keys[index])}]"
+        yield signs.fields[index]
         if not slot.value:
-            yield f"z{_length(slot.length)} " if is_value(slot.length) else "Z "
+            yield signs.texts[index] + (
+                f"z{_length(slot.length)} " if is_value(slot.length) else "Z "
+            )
             continue
+        faulty = any(head.faulty for head in heads)
+        yield f"[I:voicecolor {FAULT_COLOUR}]" * faulty
         if slot.opens:
             yield _tuplet(in_tuplet(entries, index))
-        notes = "".join(pitches.write(note) for note in heads) or "zx"[hidden]
+        if graces:
+            yield "{" + "".join(pitches.chord(grace.heads) for grace in graces) + "}"
+        yield signs.texts[index] + (marks.fault and _annotation("^", marks.fault))
         yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
-        yield "L" * marks.accent + "." * marks.staccato
-        yield f"[{notes}]" if len(heads) > 1 else notes
+        yield "H" * marks.fermata + "L" * marks.accent + "." * marks.staccato
+        yield pitches.chord(heads) or "zx"[hidden]
         yield _length(slot.value + slot.value // 2 * slot.dotted)
-        yield "-" * tied_on + ")" * marks.slur_end + " " * (not slot.beamed)
+        yield "-" * tied_on + ")" * marks.slur_end + "[I:voicecolor #000000]" * faulty
+        yield " " * (not slot.beamed)

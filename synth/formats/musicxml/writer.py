@@ -1,31 +1,32 @@
 """Write a Score as MusicXML 4.0, with a line for each note."""
 
-from collections.abc import Iterator
-from html import escape
-from itertools import cycle
-from math import gcd, prod
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import count, cycle
+from math import gcd
+from typing import NamedTuple
 
 from ...midi.constants import PERCUSSION_CHANNEL
 from ...notation.drums import drum
 from ...notation.layout import lay_out
-from ...notation.sheet import Clef, Conventions, Entry, Head, Heading, Part, Sheet, Slot, flags
-from ...notation.values import BREVE, QUARTER
+from ...notation.marks import UNMARKED
+from ...notation.sheet import FAULT_COLOUR, Conventions, Entry, Head, Measure, Part, Sheet, during
+from ...notation.values import QUARTER
 from ...score import PERCUSSION, Score
 from .. import Options
+from . import markup
+from .markup import tag
 
 _PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 4.0 Partwise//EN" \
 "http://www.musicxml.org/dtds/partwise.dtd">
 <score-partwise version="4.0">"""
-_TYPE_NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
-_TYPES = {BREVE >> halvings: name for halvings, name in enumerate(_TYPE_NAMES.split())}
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _MAX_DIVISIONS = 1 << 20  # readers count in 32 bits; past this, each bar gets its own
-_SLUR_NUMBERS = 16
 
 
 def encode(score: Score, options: Options | None = None) -> bytes:
-    return text(score).encode()
+    return document(lay_out(score, Conventions(hymn=bool(options and options.hymn)))).encode()
 
 
 def text(score: Score, *, grand_staff: bool = True) -> str:
@@ -33,150 +34,213 @@ def text(score: Score, *, grand_staff: bool = True) -> str:
     return document(lay_out(score, Conventions(literal=not grand_staff)))
 
 
-def document(sheet: Sheet) -> str:
+def document(sheet: Sheet, *, timed: bool = False) -> str:
+    """If `timed`, each bar and note has an id that holds its start and its end."""
     lines = [_PROLOGUE]
-    if sheet.heading.title:
-        lines.append(_tag("work", _tag("work-title", escape(sheet.heading.title, quote=False))))
-    lines += [_tag("identification", _tag("encoding", _tag("software", "tutti"))), "<part-list>"]
+    if sheet.title:
+        lines.append(tag("work", tag("work-title", markup.escaped(sheet.title))))
+    lines += [tag("identification", tag("encoding", tag("software", "tutti"))), "<part-list>"]
     if sheet.bracketed:
-        lines.append("  " + _tag("part-group", _tag("group-symbol", "bracket"), type="start"))
+        lines.append("  " + tag("part-group", tag("group-symbol", "bracket"), type="start"))
     channels = cycle(channel for channel in range(16) if channel != PERCUSSION_CHANNEL)
     for number, part in enumerate(sheet.parts, 1):
         channel = PERCUSSION_CHANNEL if part.program == PERCUSSION else next(channels)
         lines += _score_part(part, f"P{number}", channel)
     if sheet.bracketed:
-        lines.append("  " + _tag("part-group", type="stop"))
+        lines.append("  " + tag("part-group", type="stop"))
     lines.append("</part-list>")
     for number, part in enumerate(sheet.parts, 1):
-        measures = _Measures(part, f"P{number}", sheet.heading, with_tempo=number == 1)
+        measures = _Measures(part, f"P{number}", sheet, timed)
         lines += [f'<part id="P{number}">', *measures.lines(), "</part>"]
     return "\n".join([*lines, "</score-partwise>", ""])
 
 
-def _tag(name: str, content: object = "", **attributes: object) -> str:
-    opening = name + "".join(f' {key}="{value}"' for key, value in attributes.items())
-    return f"<{opening}/>" if content == "" else f"<{opening}>{content}</{name}>"
-
-
 def _score_part(part: Part, identifier: str, channel: int) -> Iterator[str]:
-    name = escape(part.name, quote=False)
+    name = markup.escaped(part.name)
     yield f'  <score-part id="{identifier}">'
-    yield "    " + _tag("part-name", name)
+    yield "    " + tag("part-name", name)
     if part.short_name:
-        yield "    " + _tag("part-abbreviation", escape(part.short_name, quote=False))
-    program = _tag("midi-program", part.program % PERCUSSION + 1)
+        yield "    " + tag("part-abbreviation", markup.escaped(part.short_name))
+    program = tag("midi-program", part.program % PERCUSSION + 1)
     sounds = {
-        f"{identifier}-I{pitch}": (drum(pitch).name, _tag("midi-unpitched", pitch + 1))
+        f"{identifier}-I{pitch}": (drum(pitch).name, tag("midi-unpitched", pitch + 1))
         for pitch in part.drums
     } or {f"{identifier}-I1": (name, program)}
     for key, (title, _) in sounds.items():
-        yield "    " + _tag("score-instrument", _tag("instrument-name", title), id=key)
+        yield "    " + tag("score-instrument", tag("instrument-name", title), id=key)
     for key, (_, sound) in sounds.items():
-        yield "    " + _tag("midi-instrument", _tag("midi-channel", channel + 1) + sound, id=key)
+        yield "    " + tag("midi-instrument", tag("midi-channel", channel + 1) + sound, id=key)
     yield "  </score-part>"
+
+
+class _Place(NamedTuple):
+    """The elements that all the notes of a voice have in a bar."""
+
+    voice: str
+    stem: str
+    staff: str
 
 
 class _Measures:
     """The measures of one part."""
 
-    def __init__(self, part: Part, identifier: str, heading: Heading, with_tempo: bool) -> None:
+    def __init__(self, part: Part, identifier: str, sheet: Sheet, timed: bool) -> None:
         self._part = part
         self._identifier = identifier
-        self._heading = heading
-        self._with_tempo = with_tempo
+        self._sheet = sheet
+        self._timed = timed
+        self._ids = count()
         self._division = 0  # in ticks
         # By custom each staff has four voice numbers, whether or not it uses them.
         self._voices_a_staff = max(4, *(staff.voice_count for staff in part.staves))
+        self._singers = [
+            [voice for voice in range(staff.voice_count) if staff.verse_count(voice)]
+            for staff in part.staves
+        ]
 
     def lines(self) -> Iterator[str]:
-        divisions = [
-            gcd(QUARTER, *(e.slot.length for bar in bars for voice in bar.values() for e in voice))
-            for bars in zip(*(staff.bars for staff in self._part.staves), strict=True)
-        ]
+        measures = self._sheet.measures
+        divisions = [self._longest_division(index) for index in range(len(measures))]
         if QUARTER // (common := gcd(*divisions)) <= _MAX_DIVISIONS:
             divisions = [common] * len(divisions)
-        upbeat = bool(self._heading.upbeat)
-        for number, division in enumerate(divisions):
-            implicit = ' implicit="yes"' if upbeat and not number else ""
-            yield f'  <measure number="{number + 1 - upbeat}"{implicit}>'
-            yield from (f"    {line}" for line in self._measure(number, division))
-            if number == len(divisions) - 1:
-                yield "    " + _tag("barline", _tag("bar-style", "light-heavy"), location="right")
+        for index, (measure, division) in enumerate(zip(measures, divisions, strict=True)):
+            implicit = ' implicit="yes"' if measure.start else ""
+            timing = self._id(measure.origin + measure.start, measure.length)
+            yield f'  <measure number="{measure.number}"{implicit}{timing}>'
+            yield from (f"    {line}" for line in self._measure(index, division))
+            if index == len(measures) - 1 or self._sheet.double_bar_after(index):
+                style = "light-heavy" if index == len(measures) - 1 else "light-light"
+                yield "    " + tag("barline", tag("bar-style", style), location="right")
             yield "  </measure>"
 
-    def _measure(self, number: int, division: int) -> Iterator[str]:
-        if attributes := "".join(self._attributes(number, division)):
-            yield _tag("attributes", attributes)
-        self._division = division
-        if self._with_tempo and not number:
-            yield _metronome(self._heading)
-        for index, staff in enumerate(self._part.staves):
-            bar = staff.bars[number]
-            on_staff = _tag("staff", index + 1) if len(self._part.staves) > 1 else ""
-            ottava = staff.ottava(number)
-            for voice, entries in bar.items():
-                if index or voice:
-                    yield _tag("backup", self._duration(self._heading.bar_length(number)))
-                if ottava and ottava != staff.ottava(number - 1):
-                    yield _octave_shift("down" if ottava > 0 else "up", index, on_staff)
-                stem = _tag("stem", ("up", "down")[voice % 2]) if len(bar) > 1 else ""
-                in_part = index * self._voices_a_staff + voice
-                yield from self._voice(entries, in_part, stem, on_staff)
-                if ottava and ottava != staff.ottava(number + 1):
-                    yield _octave_shift("stop", index, on_staff)
+    def _id(self, start: int, length: int) -> str:
+        if not self._timed:
+            return ""
+        return f' id="at-{start}-{start + length}-{self._identifier}-{next(self._ids)}"'
 
-    def _attributes(self, number: int, division: int) -> Iterator[str]:
-        staves = self._part.staves
+    def _longest_division(self, index: int) -> int:
+        measure = self._sheet.measures[index]
+        voices = (voice for staff in self._part.staves for voice in staff.bars[index].values())
+        signs = (*measure.tempos, *measure.markers, *measure.numerals)
+        lengths = (entry.slot.length for voice in voices for entry in voice)
+        return gcd(QUARTER, *lengths, *(place - measure.start for place, _ in signs))
+
+    def _measure(self, index: int, division: int) -> Iterator[str]:
+        measure = self._sheet.measures[index]
+        if attributes := "".join(self._attributes(index, division)):
+            yield tag("attributes", attributes)
+        self._division = division
+        for number, staff in enumerate(self._part.staves):
+            ottava, on_staff = staff.ottava(index), self._on_staff(number)
+            for voice in staff.bars[index]:
+                if number or voice:
+                    yield tag("backup", self._duration(measure.length))
+                if ottava and ottava != staff.ottava(index - 1):
+                    yield markup.octave_shift("down" if ottava > 0 else "up", number, on_staff)
+                yield from self._voice(index, number, voice)
+                if ottava and ottava != staff.ottava(index + 1):
+                    yield markup.octave_shift("stop", number, on_staff)
+
+    def _attributes(self, index: int, division: int) -> Iterator[str]:
+        staves, measure = self._part.staves, self._sheet.measures[index]
         if division != self._division:
-            yield _tag("divisions", QUARTER // division)
-        if not number:
-            sharps, minor = self._heading.key
-            if not self._part.drums:
-                yield _tag("key", _tag("fifths", sharps) + _tag("mode", ("major", "minor")[minor]))
-            beats, unit = self._heading.metre
-            yield _tag("time", _tag("beats", beats) + _tag("beat-type", unit))
-            if len(staves) > 1:
-                yield _tag("staves", len(staves))
-        for index, staff in enumerate(staves, 1):
-            if not number or staff.changes_clef(number):
-                which = {"number": index} if len(staves) > 1 else {}
-                yield _tag("clef", _clef(staff.clefs[number]), **which)
+            yield tag("divisions", QUARTER // division)
+        if measure.new_key and not self._part.drums:
+            yield markup.key(measure.key)
+        if measure.new_metre:
+            beats, unit = measure.metre
+            yield tag("time", tag("beats", beats) + tag("beat-type", unit))
+        if not index and len(staves) > 1:
+            yield tag("staves", len(staves))
+        for number, staff in enumerate(staves, 1):
+            if not index or staff.changes_clef(index):
+                which = {"number": number} if len(staves) > 1 else {}
+                yield tag("clef", markup.clef(staff.clefs[index]), **which)
+
+    def _on_staff(self, number: int) -> str:
+        return tag("staff", number + 1) if len(self._part.staves) > 1 else ""
 
     def _duration(self, ticks: int) -> str:
         return f"<duration>{ticks // self._division}</duration>"
 
-    def _voice(self, entries: list[Entry], voice: int, stem: str, staff: str) -> Iterator[str]:
-        in_voice = _tag("voice", voice + 1)
+    def _offset(self, ticks: int) -> str:
+        return tag("offset", ticks // self._division, sound="yes") if ticks else ""
+
+    def _signs(self, measure: Measure, number: int, entries: list[Entry]) -> dict[int, list[str]]:
+        """Return what stands before the entries of a staff's first voice, by their index."""
+        staff, on_staff = self._part.staves[number], self._on_staff(number)
+        signs = defaultdict(list)
+        if not number and not self._part.drums:
+            for index, _, key in during(entries, measure.inner_keys):
+                signs[index].append(tag("attributes", markup.key(key)))
+        if staff is self._sheet.top:
+            for index, later, tempo in during(entries, measure.tempos):
+                signs[index].append(markup.tempo(tempo, self._offset(later)))
+            for index, later, words in during(entries, measure.markers):
+                signs[index].append(markup.marker(words, self._offset(later)))
+        if measure.numerals and staff is self._sheet.bass:
+            for index, later, words in during(entries, measure.numerals):
+                signs[index].append(markup.numeral(words, self._offset(later) + on_staff))
+        return signs
+
+    def _voice(self, bar: int, number: int, voice: int) -> Iterator[str]:
+        measure, voices = self._sheet.measures[bar], self._part.staves[number].bars[bar]
+        entries, singers = voices[voice], self._singers[number]
+        in_part = number * self._voices_a_staff + voice
+        place = _Place(
+            tag("voice", in_part + 1),
+            tag("stem", ("up", "down")[voice % 2]) if len(voices) > 1 else "",
+            self._on_staff(number),
+        )
+        signs = {} if voice else self._signs(measure, number, entries)
         for index, entry in enumerate(entries):
-            slot = entry.slot
-            duration = self._duration(slot.length)
-            shape = _tag("type", _TYPES[slot.value]) + "<dot/>" * slot.dotted if slot.value else ""
-            ratio = _time_modification(slot)
-            brackets = "".join(_brackets(slot))
-            if not entry.heads:
-                rest = "<rest/>" if slot.value else '<rest measure="yes"/>'
-                hidden = ' print-object="no"' if entry.hidden else ""
-                notations = brackets and _tag("notations", brackets)
-                content = rest + duration + in_voice + shape + ratio + staff + notations
-                yield f"<note{hidden}>{content}</note>"
-                continue
-            if entry.marks.dynamic:
-                dynamics = _tag("direction-type", _tag("dynamics", _tag(entry.marks.dynamic)))
-                yield _tag("direction", dynamics + in_voice + staff, placement="below")
-            ends = ["stop"] * entry.tied_from + ["start"] * entry.tied_on
-            ties = "".join(f'<tie type="{end}"/>' for end in ends)
-            tied = ties.replace("<tie", "<tied")
-            chord, beams = "", "".join(_beams(entries, index))
-            notations = tied + brackets + "".join(_marks(entry, voice))
-            for head in entry.heads:
-                pitch, instrument, notehead = self._sound(head)
-                sign = _tag("accidental", _ACCIDENTALS[head.alteration]) if head.accidental else ""
-                yield (
-                    f"<note>{chord}{pitch}{duration}{ties}{instrument}{in_voice}{shape}{sign}{ratio}"
-                    f"{stem}{notehead}{staff}{beams}{notations and _tag('notations', notations)}"
-                    "</note>"
-                )
-                chord, beams, notations = "<chord/>", "", tied
+            yield from signs.get(index, ())
+            start, marks = measure.origin + entry.slot.start, entry.marks
+            for turn in range(len(entry.graces)):
+                yield from self._notes(entry.graces, turn, place, start)
+            notations = lyrics = ""
+            if marks is not UNMARKED:
+                yield from markup.directions(marks, place.voice + place.staff, bool(singers))
+                notations = "".join(markup.notations(marks, in_part, below=voice % 2 == 1))
+                above = len(singers) > 1 and not voice
+                lyrics = "".join(markup.lyrics(marks.lyrics, above))
+            yield from self._notes(entries, index, place, start, notations, lyrics)
+
+    def _notes(
+        self,
+        entries: Sequence[Entry],
+        index: int,
+        place: _Place,
+        start: int,
+        notations: str = "",
+        lyrics: str = "",
+    ) -> Iterator[str]:
+        entry, (voice, stem, staff) = entries[index], place
+        slot = entry.slot
+        grace, duration = ("", self._duration(slot.length)) if slot.length else ("<grace/>", "")
+        shape, ratio = markup.shape(slot), markup.time_modification(slot)
+        brackets = "".join(markup.brackets(slot))
+        if not entry.heads:
+            rest = "<rest/>" if slot.value else '<rest measure="yes"/>'
+            hidden = ' print-object="no"' if entry.hidden else ""
+            content = rest + duration + voice + shape + ratio + staff
+            yield f"<note{hidden}>{content}{brackets and tag('notations', brackets)}</note>"
+            return
+        ends = ["stop"] * entry.tied_from + ["start"] * entry.tied_on
+        ties = "".join(f'<tie type="{end}"/>' for end in ends)
+        tied = ties.replace("<tie", "<tied")
+        chord, beams = "", "".join(markup.beams(entries, index))
+        notations = tied + brackets + notations
+        for head in entry.heads:
+            pitch, instrument, notehead = self._sound(head)
+            sign = tag("accidental", _ACCIDENTALS[head.alteration]) if head.accidental else ""
+            colour = f' color="{FAULT_COLOUR}"' if head.faulty else ""
+            yield (
+                f"<note{colour}{self._id(start, slot.length)}>{grace}{chord}{pitch}{duration}{ties}"
+                f"{instrument}{voice}{shape}{sign}{ratio}{stem}{notehead}{staff}{beams}"
+                f"{notations and tag('notations', notations)}{lyrics}</note>"
+            )
+            chord, beams, notations, lyrics = "<chord/>", "", tied, ""
 
     def _sound(self, head: Head) -> tuple[str, str, str]:
         """Return a head's pitch, instrument and notehead, which stand apart in a note."""
@@ -184,73 +248,10 @@ class _Measures:
             alter = f"<alter>{head.alteration}</alter>" if head.alteration else ""
             octave = f"<octave>{head.octave}</octave>"
             return f"<pitch><step>{head.letter}</step>{alter}{octave}</pitch>", "", ""
-        place = _tag("display-step", head.letter) + _tag("display-octave", head.octave)
+        place = tag("display-step", head.letter) + tag("display-octave", head.octave)
         notehead = drum(head.pitch).notehead
         return (
-            _tag("unpitched", place),
-            _tag("instrument", id=f"{self._identifier}-I{head.pitch}"),
-            "" if notehead == "normal" else _tag("notehead", notehead),
+            tag("unpitched", place),
+            tag("instrument", id=f"{self._identifier}-I{head.pitch}"),
+            "" if notehead == "normal" else tag("notehead", notehead),
         )
-
-
-def _metronome(heading: Heading) -> str:
-    unit = _tag("beat-unit", "quarter") + "<beat-unit-dot/>" * heading.dotted_beat
-    mark = _tag("metronome", unit + _tag("per-minute", heading.beats_a_minute))
-    sound = _tag("sound", tempo=f"{float(heading.tempo):.10g}")
-    return _tag("direction", _tag("direction-type", mark) + sound, placement="above")
-
-
-def _octave_shift(kind: str, staff: int, on_staff: str) -> str:
-    shift = _tag("octave-shift", type=kind, size=8, number=staff + 1)
-    return _tag("direction", _tag("direction-type", shift) + on_staff)
-
-
-def _clef(clef: Clef) -> str:
-    line = "" if clef.sign == "percussion" else _tag("line", clef.line)
-    octave = _tag("clef-octave-change", clef.octave) if clef.octave else ""
-    return _tag("sign", clef.sign) + line + octave
-
-
-def _time_modification(slot: Slot) -> str:
-    if not slot.tuplets:
-        return ""
-    ratio = _tag("actual-notes", prod(tuplet.actual for tuplet in slot.tuplets))
-    ratio += _tag("normal-notes", prod(tuplet.normal for tuplet in slot.tuplets))
-    unit = slot.tuplets[-1].unit
-    if unit != slot.value or slot.dotted:
-        ratio += _tag("normal-type", _TYPES[unit])
-    return _tag("time-modification", ratio)
-
-
-def _brackets(slot: Slot) -> Iterator[str]:
-    depth = len(slot.tuplets)
-    for number, (actual, normal, unit) in enumerate(slot.opened, depth - slot.opens + 1):
-        value = _tag("tuplet-type", _TYPES[unit])
-        ratio = _tag("tuplet-actual", _tag("tuplet-number", actual) + value)
-        ratio += _tag("tuplet-normal", _tag("tuplet-number", normal) + value)
-        shown = {} if normal.bit_count() == 1 else {"show-number": "both"}
-        yield _tag("tuplet", ratio, type="start", number=number, **shown)
-    for number in range(depth, depth - slot.closes, -1):
-        yield _tag("tuplet", type="stop", number=number)
-
-
-def _beams(entries: list[Entry], index: int) -> Iterator[str]:
-    slot = entries[index].slot
-    before = flags(entries[index - 1].slot.value) if entries[index - 1].slot.beamed else 0
-    after = flags(entries[index + 1].slot.value) if slot.beamed else 0
-    for level in range(1, flags(slot.value) + 1) if before or after else ():
-        if level <= before:
-            kind = "continue" if level <= after else "end"
-        elif level <= after:
-            kind = "begin"
-        else:
-            kind = "backward hook" if before else "forward hook"
-        yield f'<beam number="{level}">{kind}</beam>'
-
-
-def _marks(entry: Entry, voice: int) -> Iterator[str]:
-    marks = entry.marks
-    for end in ["stop"] * marks.slur_end + ["start"] * marks.slur_start:
-        yield _tag("slur", type=end, number=voice % _SLUR_NUMBERS + 1)
-    if marks.accent or marks.staccato:
-        yield _tag("articulations", "<accent/>" * marks.accent + "<staccato/>" * marks.staccato)
