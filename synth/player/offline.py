@@ -18,7 +18,9 @@ from .transcript import Transcript
 class OfflinePlayer(Planner):
     """With `seconds`, the loops run on to that time, and all that comes later is left out."""
 
-    def __init__(self, seconds: Fraction | None) -> None:
+    def __init__(
+        self, seconds: Fraction | None, notify: Callable[[str], None] = lambda text: None
+    ) -> None:
         super().__init__()
         self._seconds = seconds
         self._time = Fraction(0)
@@ -27,7 +29,8 @@ class OfflinePlayer(Planner):
         self._pages: dict[int, Iterator[Page]] = {}
         self._only_phrases: list[Music] | None = []  # while nothing else has happened
 
-    def wait(self, beats: Fraction) -> None:
+    def wait(self, count: Fraction, *, bars: bool = False) -> None:
+        beats = count * ((self._plan.grid.bar if self._plan.grid else 4) if bars else 1)
         pulse = self._plan.pulse
         self._run_to(pulse.time(pulse.beat(self._time) + beats))
 

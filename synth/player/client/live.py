@@ -94,7 +94,8 @@ class LivePlayer(Planner):
 
         return Recording(request, lambda: self._plan)
 
-    def wait(self, beats: Fraction) -> None:
+    def wait(self, count: Fraction, *, bars: bool = False) -> None:
+        beats = count * ((self._plan.grid.bar if self._plan.grid else 4) if bars else 1)
         with self._lock:
             now = self._now()
             target = (self._script_beat or self._plan.pulse.beat(now)) + beats

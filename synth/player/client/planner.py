@@ -1,14 +1,16 @@
 """Turn requests into cues. The live and the offline player differ only in their clock."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from itertools import count
 from threading import RLock
 from typing import NamedTuple
 
 from ...score import Music, Score, Stream
+from ..api import Player
 from ..chunks import Page, loop_pages, no_length, phrase_pages
+from ..loop import Loop
 from ..plan import Cue, Phrase, Plan, Take
 from .limits import Load, check_channels, check_density, load_of
 
@@ -25,11 +27,12 @@ class Reel(NamedTuple):
         return (phrase_pages if self.loop is None else loop_pages)(self.music, self.start)
 
 
-class Planner(ABC):
+class Planner(Player, ABC):
     def __init__(self) -> None:
         self._plan = Plan()
         self._reels: dict[int, Reel] = {}  # those that have not finished, oldest first
         self._loads: dict[str, Load] = {}  # of the loops
+        self._asked: dict[str, Loop] = {}
         self._numbers = count()
         self._lock = RLock()
 
@@ -84,6 +87,25 @@ class Planner(ABC):
                 reels[take.reel] = Reel(music, loads[name], name, take.start - loop.origin)
             self._issue(Cue(time, plan), reels)
             self._loads = loads
+
+    def set_loops(self, loops: Mapping[str, Loop], *, together: bool = False) -> None:
+        old = {name: loop for name, loop in self._asked.items() if self.is_looping(name)}
+        self.loop(
+            {n: new.music for n, new in loops.items() if n not in old or old[n].music != new.music}
+        )
+        for name in old.keys() - loops.keys():
+            self.stop(name)
+        for name, loop in loops.items():
+            if loop.muted != (name in self._plan.muted):
+                self.mute(name, loop.muted)
+        self._asked = dict(loops)
+
+    def end_loops(self) -> None:
+        for name in self._plan.loops:
+            self.stop(name)
+
+    def send_clock(self, ports: Collection[str | None]) -> None:
+        self.set_clock(bool(ports))
 
     def is_looping(self, name: str) -> bool:
         return name in self._plan.loops
