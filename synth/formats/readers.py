@@ -42,6 +42,12 @@ def _musicxml(data: bytes, name: str, tune: int | None) -> Reading:
     return Reading(*read_musicxml(data, name))
 
 
+def _abc(data: bytes, name: str, tune: int | None) -> Reading:
+    from .abc.reader import read_abc
+
+    return Reading(*read_abc(data, name, tune))
+
+
 # Declarations and comments may stand before the root of an XML document.
 _ROOT = r"\s*+(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(!DOCTYPE\s+)?"
 
@@ -52,7 +58,14 @@ MUSICXML = Reader(
     rf"{_ROOT}score-(part|time)wise|PK\x03\x04.*(recordare|META-INF/container|\.(music)?xml)",
     _musicxml,
 )
-READERS = (MIDI, MUSICXML)
+ABC = Reader(
+    "ABC",
+    (".abc",),
+    r"%abc|(\s|%[^\n]*|[A-WYZ]:[^\n]*)*+X: *[0-9]+\s.*(?<=[\r\n])K:",
+    _abc,
+    has_tunes=True,
+)
+READERS = (MIDI, MUSICXML, ABC)
 ENDINGS = {ending: reader for reader in READERS for ending in reader.endings}
 
 _HEAD = 4096  # bytes

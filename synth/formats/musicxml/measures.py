@@ -1,5 +1,6 @@
 """Read the measures of one MusicXML part as bars."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from ...errors import TuttiError, quote
 from ...limits import check_division
 from ...pitch import LETTERS, pitch_class, spell_from, spelling_of
 from ...score import PERCUSSION, Key, Metre
-from ..written.piece import ZERO, Bar, Change, Mark, Signs, Tone, bar_length, one_line
+from ..written.piece import MOST_VERSES, ZERO, Bar, Change, Mark, Signs, Tone, bar_length, one_line
 from .directions import FORTE, Directions, note_value
 from .document import integer, number
 from .instruments import Instruments
@@ -34,14 +35,15 @@ _LEFT_OUT = {
 _KIT = {"E4": 35, "F4": 36, "D4": 44, "G4": 41, "A4": 43, "B4": 45, "D5": 47, "E5": 48}
 _KIT |= {"F5": 51, "G5": 42, "A5": 49, "B5": 57}
 _SNARE = 38
-_MOST_VERSES = 50
+_ALTERS = {"sharp": "1", "flat": "-1"}
 
 
 class Extent(NamedTuple):
-    """How far a measure is filled: by notes and rests, and by what may only be padding."""
+    """How far a measure is filled: by notes, by rests too, and by what may only be padding."""
 
-    notes: Fraction
-    padding: Fraction
+    notes: Fraction = ZERO
+    rests: Fraction = ZERO
+    padding: Fraction = ZERO
 
 
 class Measures:
@@ -61,7 +63,7 @@ class Measures:
     def read(self, measure: Element) -> tuple[Bar, Extent]:
         bar = self._bar = Bar(self._metre, signs=self._signs)
         directions = self._directions = Directions(bar, self._left_out)
-        self._now = self._onset = self._filled = self._padded = self._drift = ZERO
+        self._now = self._onset = self._filled = self._rested = self._padded = self._drift = ZERO
         self._layers: dict[str, list[Fraction]] = {}  # where each use of a voice's number ends
         self._graces: dict[str, int] = {}
         self._line, self._has_moved = ("1", 0), True
@@ -89,7 +91,7 @@ class Measures:
                     self._instruments.take(sound)
             check_division(self._now.denominator)
         self._signs = directions.following
-        return bar, Extent(self._filled, self._padded)
+        return bar, Extent(self._filled, max(self._filled, self._rested), self._padded)
 
     def _move(self, time: Fraction) -> None:
         self._now, self._has_moved = time, True
@@ -153,10 +155,12 @@ class Measures:
                 length = exact
         if "chord" not in parts:
             self._advance(voice, length, is_grace)
-            if "rest" in parts and _is_whole_bar(note) and not self._onset:
+            if "rest" not in parts:
+                self._filled = max(self._filled, self._now)
+            elif _is_whole_bar(note):
                 self._padded = max(self._padded, self._now)
-            elif self._now > self._filled:
-                self._filled = self._now
+            else:
+                self._rested = max(self._rested, self._now)
         staff = max(0, integer(note.findtext("staff"), 1) - 1) if "staff" in parts else 0
         tone = Tone(self._onset, length, 0, None, self._line, staff=staff)
         tone.grace = self._graces.get(voice, 1) if is_grace else 0
@@ -167,8 +171,8 @@ class Measures:
                 self._left_out.add("fermatas over rests and bar lines")
         elif "cue" in parts:
             self._left_out.add("cue notes")
-        elif not (length or is_grace):
-            self._left_out.add("notes of no length")
+        elif not (length or is_grace) or not ("pitch" in parts or "unpitched" in parts):
+            self._left_out.add("notes with no pitch or length")
         else:
             self._sound(parts, tone)
             if "tie" in parts:
@@ -186,7 +190,7 @@ class Measures:
             layer = next((n for n, end in enumerate(ends[:16]) if end <= self._now), len(ends))
             ends += [ZERO] * (layer == len(ends))
             self._line, self._has_moved = (voice, layer), False
-        self._onset, self._chord = self._now, len(self._bar.tones)
+        self._onset = self._now
         self._now = ends[self._line[1]] = self._now + length
         self._graces[voice] = self._graces.get(voice, 0) + 1 if is_grace else 0
 
@@ -208,11 +212,12 @@ class Measures:
             tone.pitch = instruments.drums.get(key, only or _KIT.get(place, _SNARE))
             tone.program = PERCUSSION
             return
-        if "pitch" not in parts:
-            raise TuttiError("a note has no pitch")
         written = parts["pitch"]
+        alter = written.findtext("alter")
+        if alter is None and "accidental" in parts:
+            alter = _ALTERS.get(parts["accidental"].text or "")
         pitch, spelling, tone.bend = _pitch(
-            written.findtext("step", ""), written.findtext("alter"), written.findtext("octave")
+            written.findtext("step", ""), alter, written.findtext("octave")
         )
         semitones, fifths = self._transposition(tone.staff)
         tone.pitch = pitch + semitones
@@ -255,21 +260,23 @@ class Measures:
             text = one_line(" ".join(each.text or "" for each in lyric.findall("text")))
             syllables = lyric.findall("syllabic")
             goes_on = bool(syllables) and syllables[-1].text in ("begin", "middle")
-            if verse >= _MOST_VERSES:
-                self._left_out.add(f"verses after the {_MOST_VERSES}th")
+            if verse >= MOST_VERSES:
+                self._left_out.add(f"verses after the {MOST_VERSES}th")
             elif text:
                 verses[verse] = text + "-" * (goes_on and not text.endswith("-"))
         return tuple(verses.get(verse, "") for verse in range(max(verses, default=-1) + 1))
 
 
-def filled_length(extents: list[Extent], metre: Metre | None, may_be_short: bool) -> Fraction:
-    """Return the length of a bar from all its parts. Padding never makes a bar too long."""
-    notes, padding = map(max, zip(*extents, strict=True))
+def filled_length(extents: Sequence[Extent], metre: Metre | None, is_first: bool) -> Fraction:
+    """Return a bar's length. Only notes, or rests that all parts agree on, make it too long."""
+    notes, rests, padding = map(max, zip(*extents, strict=True))
     if metre is None:
-        return notes or padding
-    if may_be_short and notes and padding >= bar_length(metre):
-        return notes
-    return max(notes, min(padding, bar_length(metre))) or bar_length(metre)
+        return max(rests, padding)
+    full = bar_length(metre)
+    if is_first and rests and padding >= full:
+        padding = ZERO  # a whole bar's rest beside an upbeat
+    agreed = min(extent.rests for extent in extents)
+    return max(notes, agreed, min(max(rests, padding), full)) or full
 
 
 @lru_cache(maxsize=1024)
@@ -279,7 +286,7 @@ def _pitch(step: str, alter: str | None, octave: str | None) -> tuple[int, int, 
     if len(letter) != 1 or letter not in LETTERS or number(octave) is None:
         raise TuttiError(f"{quote(step + (octave or ''))} is no pitch")
     semitones = number(alter) or 0
-    sharps = round(semitones)
+    sharps = (2 * semitones + 1) // 2
     pitch = 12 * (integer(octave) + 1) + pitch_class(spelling_of(letter)) + sharps
     return pitch, spelling_of(letter, sharps), float(semitones - sharps)
 
@@ -313,4 +320,4 @@ def _written_length(note: Element) -> Fraction | None:
 
 def _is_whole_bar(note: Element) -> bool:
     is_marked = any(rest.get("measure") == "yes" for rest in note.findall("rest"))
-    return is_marked or (note.findtext("type") == "whole" and note.find("dot") is None)
+    return is_marked or (note.findtext("type", "whole") == "whole" and note.find("dot") is None)

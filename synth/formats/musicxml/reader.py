@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from ...errors import TuttiError, quote
 from ...limits import check_bars, check_notes
-from ...score import PERCUSSION, Score
+from ...score import Score
 from ..written.piece import ZERO, Bar, Change, Part, Piece, one_line
 from ..written.repeats import together
 from ..written.to_score import to_score, unreadable
@@ -27,7 +27,7 @@ def _piece(root: Element) -> Piece:
     listings = root.findall("part-list/score-part")
     by_id = {listing.get("id"): listing for listing in listings}
     left_out: set[str] = set()
-    parts, extents, transposing = [], [], []
+    parts, extents = [], []
     written = _measures_by_part(root)
     bar_count = max((len(measures) for _, measures in written), default=0)
     check_bars(bar_count)
@@ -45,13 +45,13 @@ def _piece(root: Element) -> Piece:
             raise type(error)(f"in {where}, {error.message}") from None
         if bars:
             bars[0][0].changes[:0] = controls
-            parts.append(Part(instruments.name, [bar for bar, _ in bars], instruments.kit))
+            parts.append(
+                Part(instruments.name, [bar for bar, _ in bars], instruments.kit, reader.transposes)
+            )
             extents.append([extent for _, extent in bars])
-            transposing.append(reader.transposes)
     if not parts:
         raise TuttiError("it has no part with a bar in it")
     _align(parts, extents)
-    _keep_concert_keys(parts, transposing)
     return Piece(_title(root), parts, left_out)
 
 
@@ -69,12 +69,12 @@ def _measures_by_part(root: Element) -> list[tuple[str | None, list[Element]]]:
 
 def _align(parts: list[Part], extents: list[list[Extent]]) -> None:
     """Give each bar one length and one set of signs in all parts, and the first part the tempos."""
-    for index, column in enumerate(zip_longest(*extents, fillvalue=Extent(ZERO, ZERO))):
+    for index, column in enumerate(zip_longest(*extents, fillvalue=Extent())):
         for part in parts:
             part.bars += [Bar() for _ in range(index + 1 - len(part.bars))]
         bars = [part.bars[index] for part in parts]
         metre = next((bar.metre for bar in bars if bar.metre), None)
-        length = filled_length(list(column), metre, may_be_short=not index)
+        length = filled_length(column, metre, is_first=not index)
         signs = together([bar.signs for bar in bars])
         tempos = [
             change for bar in reversed(bars) for change in bar.changes if change.kind == "tempo"
@@ -84,20 +84,6 @@ def _align(parts: list[Part], extents: list[list[Extent]]) -> None:
             if tempos:
                 bar.changes = [change for change in bar.changes if change.kind != "tempo"]
         bars[0].changes += tempos
-
-
-def _keep_concert_keys(parts: list[Part], transposing: list[bool]) -> None:
-    """Horns and drums often have no signature at all, so any other part knows the key better."""
-
-    def doubt(index: int) -> tuple[bool, bool, bool]:
-        bars = parts[index].bars
-        has_key = any(change.kind == "key" for bar in bars for change in bar.changes)
-        is_pitched = any(tone.program != PERCUSSION for bar in bars for tone in bar.tones)
-        return not has_key, not is_pitched, transposing[index]
-
-    for part in parts[: min(range(len(parts)), key=doubt)]:
-        for bar in part.bars:
-            bar.changes = [change for change in bar.changes if change.kind != "key"]
 
 
 def _title(root: Element) -> str:

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from ...score import Metre
 
 ZERO = Fraction(0)
+MOST_VERSES = 50
 
 Mark = Literal["accent", "staccato", "fermata", "slur_start", "slur_end"]
 Kind = Literal["tempo", "key", "marker", "numeral", "level", "hairpin", "accent", "control"]
@@ -72,12 +73,11 @@ class Part:
     name: str = ""
     bars: list[Bar] = field(default_factory=list)
     kit: int | None = None
+    transposes: bool = False
     joins: "Part | None" = None  # an earlier one, with which it is printed as one
 
 
 class Piece(NamedTuple):
-    """Any part may set the tempo. The first that has a key has the keys."""
-
     title: str
     parts: list[Part]
     left_out: set[str]

@@ -11,7 +11,7 @@ from ...arrange import changes_from
 from ...errors import TuttiError, quote
 from ...limits import check_bars, check_division, check_notes
 from ...midi.general_midi import program_title
-from ...score import Key, Metre, Score, Text, Voice
+from ...score import PERCUSSION, Key, Metre, Score, Text, Voice
 from .barring import barring
 from .piece import ZERO, Bar, Change, Kind, Part, Piece
 from .repeats import playing_order
@@ -43,10 +43,9 @@ def to_score(piece: Piece, name: str) -> tuple[Score, tuple[str, ...]]:
         return tuple(Text(*pair) for pair in sorted(dict.fromkeys(found), key=itemgetter(0)))
 
     tempos: dict[int, Fraction] = {}
-    keys: dict[int, Key] = {}
     for timeline in reversed(timelines.values()):
         tempos |= values("tempo", timeline)
-        keys = values("key", timeline) or keys
+    keys = values("key", timelines[min(piece.parts, key=_doubt_of_key)])
     pickup, metres = barring(bars, resolution)
     if tempos and min(tempos) <= pickup:  # the first mark often stands over the first full bar
         tempos[0] = tempos[min(tempos)]
@@ -72,6 +71,13 @@ def to_score(piece: Piece, name: str) -> tuple[Score, tuple[str, ...]]:
 
 def unreadable(name: str, error: TuttiError) -> TuttiError:
     return type(error)(f"cannot read {quote(name, 200)}: {error.message}", error.hint)
+
+
+def _doubt_of_key(part: Part) -> tuple[bool, bool, bool]:
+    """Horns and drums often have no signature at all, so any other part knows the key better."""
+    has_key = any(change.kind == "key" for bar in part.bars for change in bar.changes)
+    is_pitched = any(tone.program != PERCUSSION for bar in part.bars for tone in bar.tones)
+    return not has_key, not is_pitched, part.transposes
 
 
 def _drop_unplayable(piece: Piece) -> None:
