@@ -54,6 +54,8 @@ def _source(score: Score, conventions: Conventions) -> str:
     height = _MARGINS + sum(_height(staff) for part in parts for staff in part.staves)
     if height > _PAGE_HEIGHT:
         lines += [rf"\paper {{ paper-height = {height}\mm }}", ""]
+    if any(measure.numerals for measure in sheet.measures):
+        lines += [r"\paper { system-system-spacing.padding = 4 }", ""]
     if drums := sorted({pitch for part in parts for pitch in part.drums}):
         lines += _drum_kit(drums)
     lines += [r"\score {", r"  \new ChoirStaff <<" if sheet.bracketed else "  <<"]

@@ -15,6 +15,7 @@ _OPTIONS = {
     "breaks": "auto",
     "footer": "none",
     "inputFrom": "musicxml",
+    "lyricWordSpace": 2.2,
     "minLastJustification": 0.5,
     "pageMarginBottom": 60,
     "pageMarginLeft": 100,

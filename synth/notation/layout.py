@@ -54,6 +54,6 @@ def lay_out(score: Score, conventions: Conventions, limits: Limits = NOTATION) -
     budget.check_bars(measures, end, budget.voices)
     bars = signs.measures(measures.count(end))
     parts = [writer.part(bars) for writer in writers]
-    if len(parts) > 1:
+    if len(parts) > 1 + conventions.hymn:
         parts = [part._replace(short_name=short_name(part.name)) for part in parts]
     return Sheet(one_line(score.title), bars, parts)

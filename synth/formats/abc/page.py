@@ -17,7 +17,7 @@ _LETTER_WIDTH, _METRE_WIDTH = 7, 20
 def page(sheet: Sheet) -> tuple[float, list[range]]:
     """Return the scale at which the widest bar fits a line, and the bars of each line."""
     widths = list(_bar_widths(sheet))
-    widths[0] += _SIGN_WIDTH * max(len(part.name) for part in sheet.parts)
+    widths[0] += _LETTER_WIDTH * max(len(part.name) for part in sheet.parts)
     signature = max(abs(measure.key.sharps) for measure in sheet.measures)
     margin = _SIGN_WIDTH * (signature + max(len(part.short_name) for part in sheet.parts))
     line = max(_LINE_WIDTH, margin + max(widths))
