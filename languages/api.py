@@ -33,6 +33,8 @@ class Names(NamedTuple):
 class Language(ABC, Generic[State]):
     """One language's interpreter, with the definitions that it has been given so far."""
 
+    has_symbols = False  # whether a name that nothing binds is a value, and no error
+
     def __init__(self, host: Host) -> None:
         self.host = host
 
@@ -68,6 +70,18 @@ class Language(ABC, Generic[State]):
         self.parse(source)
         return Names()
 
+    def operates(self, code: str) -> bool:
+        """Tell whether a text that uses this language's names has its operators, beyond doubt."""
+        return False
+
+    def may_be_music(self, name: str) -> bool:
+        """Tell, evaluating nothing, whether `phrase` may give music for one of its names."""
+        return True
+
+    def settings(self) -> object:
+        """Return what counts whenever any of its phrases is played, such as a key."""
+        return None
+
     def uses(self, name: str) -> frozenset[str]:
         """Return the names whose music a definition took, and keeps if they are defined anew."""
         return frozenset()
@@ -84,6 +98,14 @@ class Language(ABC, Generic[State]):
         """List words, beyond keywords and `names`, that could follow the text `before`."""
         return []
 
+    def arguments(self, place: str) -> dict[str, str]:
+        """Describe the words that fit a place, such as VOICE, in one of its commands."""
+        return {}
+
+    def browse(self, module: str) -> dict[str, str] | None:
+        """Describe the names of a module, if the language has modules."""
+        return None
+
     def usage(self, before: str) -> str | None:
         """Return a line of help for what is being typed."""
         return None
@@ -95,3 +117,11 @@ class Language(ABC, Generic[State]):
         except TuttiError as error:
             return isinstance(error, UnfinishedError)
         return False
+
+    def may_go_on(self, entry: Source, line: str) -> bool:
+        """Tell whether, in a file, a further line would belong to an entry that could end here."""
+        return False
+
+    def comment_end(self, code: str) -> int | None:
+        """Return where a text's opening comment in brackets ends: 0 if none, None if never."""
+        return 0

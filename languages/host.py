@@ -25,6 +25,10 @@ class Host(Protocol):
     def version(self) -> int:
         """The format version whose rules the entry is read by. Ask only where it matters."""
 
+    @property
+    def is_guest(self) -> bool:
+        """Whether an entry came to this language by a keyword, amid the entries of another."""
+
     def play(self, music: Music) -> None:
         """Give music that is the program's result: it is heard, or rendered."""
 
@@ -35,7 +39,10 @@ class Host(Protocol):
         """Write a result, and a line break, to standard output."""
 
     def warn(self, warning: TuttiError) -> None:
-        """Write a notice to standard error."""
+        """Write a warning, with its place and its hint, to standard error."""
+
+    def notice(self, text: str) -> None:
+        """Write a line to standard error."""
 
     def progress(self, text: str) -> None:
         """Show how slow work is going, on a terminal. Empty text clears it."""
@@ -48,8 +55,8 @@ class Host(Protocol):
 
     def read_file(self, path: Path) -> bytes: ...
 
-    def write_files(self, files: Mapping[Path, Content], /, *, replace: bool = True) -> None:
-        """Write all the files or none."""
+    def write_files(self, files: Mapping[Path, Content], /, *, replace: bool = True) -> bool:
+        """Write all the files or none. On replay, write nothing and return False."""
 
     def recall(self, work: Callable[[], str]) -> str:
         """Do work that may not turn out the same twice; on replay, give the first answer again."""

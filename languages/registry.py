@@ -16,6 +16,7 @@ class Words(Protocol):
     """A language's `words` module, which is light enough to ask at every key press."""
 
     KEYWORDS: tuple[str, ...]
+    COMMENT: str  # a pattern for one that runs to the end of its line
 
     def claim(self, code: str) -> Claim: ...
 
@@ -24,6 +25,7 @@ class Listing(NamedTuple):
     name: str
     ending: str
     summary: str
+    brings: tuple[str, ...] = ()  # `commands` and `verbs`, if it has those modules; both are light
 
     @property
     def title(self) -> str:
@@ -52,10 +54,13 @@ class Listing(NamedTuple):
 LANGUAGES = {
     listing.name: listing
     for listing in (
-        Listing("satie", ".rules", "rules of harmony, checked and solved"),
+        Listing("satie", ".rules", "rules of harmony, checked and solved", ("commands", "verbs")),
         Listing("bud", ".bmb", "patterns and random grammars"),
         Listing("motif", ".mtf", "notation"),
         Listing("tune", ".tune", "expressions over melodies"),
-        Listing("vitry", ".vitry", "a functional language for composing"),
+        Listing("vitry", ".vitry", "a functional language for composing", ("commands",)),
     )
 }
+NOTATION = "motif"  # the first home language, and the one in which a recording is written
+# Those that need no keyword to open an entry, in the order in which they stand in for the home one.
+STAND_INS = ("vitry", "motif", "tune")

@@ -1,20 +1,26 @@
 """tutti for other programs."""
 
 import os
-from fractions import Fraction
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Self, TextIO
 
 from ..languages.common.errors import Quit
 from ..languages.common.source import Source
-from ..languages.registry import LANGUAGES
+from ..languages.registry import LANGUAGES, NOTATION
+from ..synth.arrange import exact_seconds
 from ..synth.errors import TuttiError, quote
+from ..synth.exchange import given, taken
 from ..synth.files import user_path
 from ..synth.score import Music
+from .commands.table import Table
 from .engine.definitions import IT
-from .engine.engine import Shell
-from .engine.entry import DEFAULT_HOME, Memory
-from .engine.operands import music_of, named_phrase, write_music
+from .engine.engine import Engine
+from .engine.entry import Entry
 from .engine.output import open_player
+from .engine.outside import World
+from .engine.workbench import Bench
 from .terminal.console import Console
 
 __all__ = ["Session", "TuttiError"]
@@ -37,7 +43,7 @@ class Session:
         *,
         port: str | None = None,
         seed: int | None = None,
-        language: str = DEFAULT_HOME,
+        language: str = NOTATION,
         soundfont: str | os.PathLike[str] | None = None,
         out: TextIO | None = None,
         err: TextIO | None = None,
@@ -47,32 +53,34 @@ class Session:
             raise TuttiError(f"no language is called {quote(language)}", hint)
         console = Console(out, err, plain=True)
         font = None if soundfont is None else user_path(soundfont)
-        self._shell = Shell(
-            console, lambda: open_player(console, port, font), _read_line, seed=seed, soundfont=font
+        player = partial(open_player, console, port, font)
+        self._engine = Engine(
+            World(console, _read_line), Table(), player, seed=seed, soundfont=font
         )
-        self._shell.home = language
+        self._engine.set_home(language)
 
     def run(self, text: str) -> None:
         """Run an entry, a command or a script, as if it were pasted at the prompt."""
         try:
-            self._shell.run_text(Source(text))
+            self._engine.run_text(Source(text))
         except Quit:
             self.close()
 
     def phrase(self, name: str = IT) -> Music:
         """Return a phrase of any language: a `Score`, or a `Stream` if it may never end."""
-        return named_phrase(self._shell, name)
+        with self._bench() as bench:
+            return given(bench.phrase(name))
 
     def play(self, what: str | Music = IT, *, wait: bool = True) -> None:
         """Play music, or a phrase, file or entry, after any that is playing."""
-        self._shell.host.play(self._music(what))
+        with self._bench() as bench:
+            bench.host.play(_music(bench, what))
         if wait:
             self.wait()
 
     def wait(self) -> None:
         """Wait for the one-off phrases to end. Loops play on."""
-        if player := self._shell.band.hired:
-            player.finish()
+        self._engine.playback.wait()
 
     def write(
         self,
@@ -83,12 +91,13 @@ class Session:
         seconds: float | None = None,
     ) -> None:
         """Write music in the format of the path's ending; `seconds` cuts it short."""
-        limit = None if seconds is None else Fraction(seconds).limit_denominator(1_000_000)
-        write_music(self._shell, user_path(path), self._music(what), replace=replace, seconds=limit)
+        limit = None if seconds is None else exact_seconds(seconds)
+        with self._bench() as bench:
+            bench.write(user_path(path), _music(bench, what), replace=replace, seconds=limit)
 
     def close(self) -> None:
         """Stop all sound and free the output."""
-        self._shell.band.close()
+        self._engine.playback.close()
 
     def __enter__(self) -> Self:
         return self
@@ -96,9 +105,14 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _music(self, what: str | Music) -> Music:
-        self._shell.host.begin(Memory())
-        return music_of(self._shell, Source(what)) if isinstance(what, str) else what
+    @contextmanager
+    def _bench(self) -> Iterator[Bench]:
+        with self._engine.host.serving(Entry.of(":play"), self._engine.home):
+            yield Bench(self._engine)
+
+
+def _music(bench: Bench, what: str | Music) -> Music:
+    return bench.music(Source(what)) if isinstance(what, str) else taken(what)
 
 
 def _read_line(prompt: str) -> str | None:

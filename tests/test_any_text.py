@@ -13,7 +13,7 @@ from tutti.languages.common.errors import SourceError
 from tutti.languages.common.source import Source
 from tutti.languages.registry import LANGUAGES
 from tutti.shell import Session
-from tutti.shell.commands import COMMANDS
+from tutti.shell.commands.table import commands
 
 EXAMPLES = {
     name: [path.read_text(encoding="utf-8") for path in sorted(SCORES.glob(f"*{listing.ending}"))]
@@ -108,7 +108,7 @@ def test_a_failed_entry_changes_nothing(language):
 
 
 @given(
-    st.sampled_from(sorted(set(COMMANDS) - {"wait", "port", "record", "write", "save"})),
+    st.sampled_from(sorted(set(commands()) - {"wait", "port", "record", "write", "save"})),
     st.lists(
         st.sampled_from(["x", "it", "0", "-1", "1/0", '"', "~", "a.mid", ":play"])
         | st.text(max_size=4),

@@ -10,8 +10,8 @@ import pytest
 from tests.support.command import ROOT, SCORES, read_notes
 from tutti.languages.registry import LANGUAGES
 from tutti.shell import session
-from tutti.shell.commands import COMMANDS
-from tutti.shell.commands.help import topics
+from tutti.shell.commands.manual import topics
+from tutti.shell.commands.table import commands, groups
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```\n(?:\s*^```output\n(.*?)^```\n)?", re.M | re.S)
@@ -49,7 +49,7 @@ def test_a_block_of_the_docs(tutti, tag, code, output):
     assert output is None or printed.strip() == output.strip()
 
 
-@pytest.mark.parametrize("topic", topics())
+@pytest.mark.parametrize("topic", topics(groups()))
 def test_a_help_topic(tutti, topic):
     text = tutti.script(f":help {topic}").ok().out
     entries = typed(text, topic if topic in LANGUAGES else "motif")
@@ -66,7 +66,7 @@ def test_buds_help_stays_in_range_whatever_is_drawn(tutti):
 def test_every_command_is_in_the_help_and_the_manual(tutti):
     overview = tutti.script(":help").ok().out
     manual = (ROOT / "docs/shell.md").read_text(encoding="utf-8")
-    for name, command in COMMANDS.items():
+    for name, command in commands().items():
         assert command.usage in overview
         assert f"`:{name}" in manual
 

@@ -11,6 +11,7 @@ from ..host import Host
 from . import pattern as patterns
 from .generation import recipes
 from .generation.generator import generate
+from .lexer import places
 from .pattern import Pattern, Rule
 from .state import State
 from .tree import Argument
@@ -68,7 +69,10 @@ class Builder:
     def literal(self, *voices: Argument) -> Pattern:
         lengths = [len(voice.value) for voice in voices]
         _check_voices(voices, lengths, "atom", "fill the shorter voice with rests")
-        return patterns.pattern_of(voice.value for voice in voices)
+        pattern = patterns.pattern_of(voice.value for voice in voices)
+        if not 0 < pattern.length * pattern.multiplicity <= patterns.MOST_PLACED:
+            return pattern
+        return pattern._replace(places=tuple(places(voice.span) for voice in voices))
 
     def even_literal(self, *voices: Argument) -> Pattern:
         pattern = self.literal(*voices)

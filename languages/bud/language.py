@@ -7,7 +7,7 @@ from ...synth.errors import TuttiError, plural, quote
 from ...synth.files import user_path
 from ...synth.limits import check_notes
 from ...synth.score import Music, Score
-from ..api import Language, Mode
+from ..api import Language, Mode, Names
 from ..common.errors import Quit, SourceError, UnfinishedError, located
 from ..common.grammar import Token
 from ..common.source import Source
@@ -20,16 +20,26 @@ from .pattern import Pattern, Rule
 from .state import State, describe
 from .to_score import Context, perform
 from .tree import Argument, Instruction
-from .usage import summary, usage_line
-from .words import MONOIDS, SHAPES
+from .usage import USAGES, summary, usage_line
+from .words import MONOIDS, SHAPES, SHARED, claim, comment_end
 
 _OCTAVE = 12
+# What a newcomer to the shell may type, not knowing that it is Bud.
+_MISTAKEN = {
+    "help": "these are Bud's instructions; `:help` explains the shell",
+    "tempo": "this sets Bud's tempo alone, in atoms a minute; `:tempo` sets that of all music",
+    "root": "this sets the root of Bud's patterns alone",
+    "scale": "this sets the scale of Bud's patterns alone",
+    "sounds": "this sets the sounds of Bud's patterns alone; `:instrument` sets any phrase's",
+    "show": "this is Bud's state; `:browse` lists every language's names",
+}
 
 
 class Bud(Language[State]):
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._state = State(Context(), {}, {})
+        self._phrases: dict[str, tuple[Pattern, Context, Score]] = {}  # asked for at every change
 
     def parse(self, source: Source) -> list[Instruction]:
         """Read an entry as a program; failing that, in the free layout if that is in force."""
@@ -58,6 +68,26 @@ class Bud(Language[State]):
             return len(values[-1]) < len(values[1])
         return keyword == "scale" and sum(values) < _OCTAVE
 
+    def may_go_on(self, entry: Source, line: str) -> bool:
+        return not claim(line).is_made
+
+    def comment_end(self, code: str) -> int | None:
+        return comment_end(code, code.index("{")) if code.lstrip().startswith("{") else 0
+
+    def names_in(self, source: Source) -> Names:
+        own, unknown, bound = set(), set(), set()
+        for keyword, arguments, _, _ in self.parse(source):
+            for name in (argument.value for argument in _uses(keyword, arguments)):
+                if not isinstance(name, str) or name in bound:
+                    continue
+                if name in self._state.patterns or name in self._state.rules:
+                    own.add(name)
+                elif keyword in BUILDS or not self.host.has_phrase(name):
+                    unknown.add(name)
+            if keyword in BUILDS:
+                bound.add(arguments[0].value)
+        return Names(frozenset(own), frozenset(unknown))
+
     def evaluate(self, source: Source, mode: Mode) -> None:
         program = parse(source) if mode is Mode.LOAD else self.parse(source)
         if mode is Mode.ENTRY and [instruction.keyword for instruction in program] == ["quit"]:
@@ -82,12 +112,14 @@ class Bud(Language[State]):
                 else:
                     if self._state is before:  # snapshots keep the old tables
                         tables = dict(before.patterns), dict(before.rules)
-                        self._state = State(before.context, *tables)
+                        self._state = State(before.context, *tables, before.free)
                     self._change(instruction)
+        if self.host.is_guest and len(program) == 1 and program[0].keyword in _MISTAKEN:
+            self.host.notice(_MISTAKEN[program[0].keyword])
 
     def _change(self, instruction: Instruction) -> None:
         keyword, arguments, _, free = instruction
-        context, patterns, rules, _ = self._state
+        context, patterns, rules, was_free = self._state
         if keyword in BUILDS:
             name = arguments[0].value
             value = BUILDS[keyword](Builder(self._state, self.host), *arguments[1:])
@@ -101,7 +133,7 @@ class Bud(Language[State]):
                 self.host.define(name)
         else:
             context = self._set(keyword.removeprefix("set_"), arguments)
-        self._state = State(context, patterns, rules, free)
+        self._state = State(context, patterns, rules, free or (was_free and keyword in SHARED))
 
     def _set(self, setting: str, arguments: list[Argument]) -> Context:
         context = self._state.context
@@ -164,7 +196,18 @@ class Bud(Language[State]):
 
     def phrase(self, name: str) -> Score | None:
         pattern = self._state.patterns.get(name)
-        return None if pattern is None else perform(pattern, name, self._state.context)
+        if pattern is None:
+            return None
+        known, context = self._phrases.get(name), self._state.context
+        if known is None or known[0] is not pattern or known[1] != context:
+            known = self._phrases[name] = pattern, context, perform(pattern, name, context)
+        return known[2]
+
+    def settings(self) -> Context:
+        return self._state.context._replace(monoid=Monoid())
+
+    def explain(self, word: str) -> str | None:
+        return usage_line(word) if word in USAGES else None
 
     def express(self, score: Score, name: str) -> str:
         from .to_source import print_score
@@ -211,3 +254,14 @@ class Bud(Language[State]):
 
 def _measures(pattern: Pattern) -> str:
     return f"{plural(pattern.multiplicity, 'voice')} of {plural(pattern.length, 'atom')}"
+
+
+def _uses(keyword: str, arguments: list[Argument]) -> list[Argument]:
+    """Return the arguments that may name a pattern or a rule, and are no shape or colour."""
+    if keyword not in BUILDS:
+        return arguments[-1:] if keyword in ("play", "write") else []
+    if keyword.endswith("colorize"):
+        return arguments[1:2]
+    if keyword == "generate":
+        return arguments[4:]
+    return arguments[2:] if "SHAPE" in USAGES[keyword].arguments else arguments[1:]

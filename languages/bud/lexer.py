@@ -49,19 +49,20 @@ _COMMENT = re.compile("#.*|[{}]")
 _RUN = re.compile(r"[^ \t\n]+")
 _HYPHENATED = "|".join(keyword for keyword in NEW if "-" in keyword)
 _OPENING = re.compile(rf"{_HYPHENATED}|{NAME}|[^ \t\n]")
-_WORD_END = r"(?![^ \t\n;])"
+_WORD_END = r"(?![^ \t\n;|])"
 _LINE_TOKEN = re.compile(
     rf"[ \t]*+(?:(?:(?P<DIGITS>[0-9]++)|(?P<SIGNED>[-+][0-9]++)|(?P<WORD>{NAME})"
-    rf"|(?P<COLOR>%{FREE_NAME})){_WORD_END}|(?P<BREAK>;)|(?P<OTHER>[^ \t\n;]+))"
+    rf"|(?P<COLOR>%{FREE_NAME})){_WORD_END}|(?P<BREAK>;)|(?P<BAR>\|)|(?P<OTHER>[^ \t\n;]+))"
 )
 _FREE_TOKEN = re.compile(
-    rf"[ \t\n]*+(?:(?P<MUL_MOD>mul-mod)|(?P<WORD>{_HYPHENATED}|{FREE_NAME})"
+    rf"[ \t\n]*+(?:(?P<MUL_MOD>mul-mod)|(?P<BAR>\|)|(?P<WORD>add-int|{_HYPHENATED}|{FREE_NAME})"
     rf"|(?P<SIGNED>[- \t\n]*+[0-9]+)|(?P<COLOR>%[ \t\n]*+{FREE_NAME})|(?P<BREAK>\+)"
     r"|(?P<CUT>(?:%|[- \t\n]++)(?=[ \t\n]*+\Z))|(?P<OTHER>.))"
 )
 _LINE_ATOMS = re.compile(rf"[ \t]*+((?:[ \t]*+(?:[-+]?[0-9]++|\*){_WORD_END})++)")
 _FREE_ATOMS = re.compile(r"[ \t\n]*+((?:[- \t\n]*+[0-9]++|[ \t\n]*+\.)++)")
 _ATOM = re.compile(r"[*.]|(?:-[- \t\n]*+)?[0-9]+")
+_MORE_ATOMS = re.compile(r"(?:[ \t]*+\n)++[ \t]++(?=[-+*;0-9])")
 _PATH = re.compile(r"[ \t]++([^ \t\n]++)(?=[ \t]++[^\n])")
 
 
@@ -108,7 +109,12 @@ def _arguments(
         span = Span(source, *path.span(1))
         yield Token("PATH", span, span.text)
         offset = span.end
-    while match := tokens.match(code, offset):
+    while True:
+        if keyword == "multi_pattern" and (more := _MORE_ATOMS.match(code, offset)):
+            offset = yield from _voice(source, code, more.end(), atoms)
+            continue
+        if (match := tokens.match(code, offset)) is None:
+            break
         kind = str(match.lastgroup)
         text, span = match[kind], Span(source, *match.span(kind))
         if free and (text in _FREE_ENDERS or (text in OLD and "\n" in match[0])):
@@ -122,15 +128,30 @@ def _arguments(
         else:
             yield Token(kind, span, text.removeprefix("%").lstrip())
         offset = span.end
-        # A voice is one token, since a long one would keep the parser busy for many seconds.
-        if _TYPES[keyword] == "LITERAL" and (voice := atoms.match(code, offset)):
-            span = Span(source, *voice.span(1))
-            with located(span):
-                voice_atoms = tuple(map(_atom, _ATOM.findall(voice[1])))
-            yield Token("ATOMS", span, voice_atoms)
-            offset = span.end
+        if _TYPES[keyword] == "LITERAL":
+            offset = yield from _voice(source, code, offset, atoms)
     yield Token("END", Span(source, offset, offset), free and match is None)
     return offset
+
+
+def _voice(
+    source: Source, code: str, offset: int, atoms: re.Pattern[str]
+) -> Generator[Token, None, int]:
+    """Yield any atoms as one token, since a long voice would keep the parser busy for seconds."""
+    if (voice := atoms.match(code, offset)) is None:
+        return offset
+    span = Span(source, *voice.span(1))
+    with located(span):
+        found = tuple(map(_atom, _ATOM.findall(voice[1])))
+    yield Token("ATOMS", span, found)
+    return span.end
+
+
+def places(voice: Span) -> tuple[int, ...]:
+    """Return the place of each atom of a voice."""
+    atoms = _ATOM.finditer(_without_comments(Source(voice.text)))
+    start = voice.start
+    return tuple(Span(voice.source, start + a.start(), start + a.end()).place for a in atoms)
 
 
 @lru_cache(256)

@@ -11,7 +11,7 @@ from .tree import Argument, Instruction
 from .usage import form
 from .words import KEYWORDS, MONOIDS, SHAPES
 
-_ARGUMENTS = ("WORD", "DIGITS", "SIGNED", "COLOR", "MUL_MOD", "PATH", "ATOMS", "BREAK")
+_ARGUMENTS = ("WORD", "DIGITS", "SIGNED", "COLOR", "MUL_MOD", "PATH", "ATOMS", "BREAK", "BAR")
 _ATOM_HINTS = {
     "multi_pattern": "atoms are integers and `*`, with blanks between them; `;` starts a voice",
     "multi-pattern": "atoms are integers and `.`; `+` starts a voice",
@@ -85,7 +85,11 @@ class BudGrammar(Grammar):
         | BINARY name name name END
         | COLORIZE name name name names END
         | COLORIZE name colored colors END
+        | COLORIZE name barred colors END
+        | COLORIZE name barred name names END
         | MONO_COLORIZE name colored color END
+        | MONO_COLORIZE name barred color END
+        | MONO_COLORIZE name barred name END
         | GENERATE name shape integer name name names END
         | GENERATE name shape integer color name names END
         | TEMPORIZE name shape integer name integer END
@@ -101,6 +105,18 @@ class BudGrammar(Grammar):
     def p_colored(self, p: Production) -> None:
         p[0] = [p[2], p[1]]
 
+    @rule("barred : color BAR name BAR | name BAR name BAR")
+    def p_barred(self, p: Production) -> None:
+        p[0] = [p[3], p[1]]
+
+    @rule("atoms : atoms ATOMS")
+    def p_more_atoms(self, p: Production) -> None:
+        p[0] = Argument(p[1].value + p[2].data, p[1].span.to(p[2].span))
+
+    @rule("voice : atoms")
+    def p_voice(self, p: Production) -> None:
+        p[0] = p[1]
+
     @rule("voices : voice")
     def p_first_voice(self, p: Production) -> None:
         p[0] = [p[1]]
@@ -114,7 +130,7 @@ class BudGrammar(Grammar):
     def p_empty_voice(self, p: Production) -> None:
         p[0] = Argument((), (self.previous or self._keyword()).span)
 
-    @rule("voice : ATOMS \n integer : DIGITS | SIGNED \n color : COLOR \n path : PATH")
+    @rule("atoms : ATOMS \n integer : DIGITS | SIGNED \n color : COLOR \n path : PATH")
     def p_value(self, p: Production) -> None:
         p[0] = Argument(p[1].data, p[1].span)
 
@@ -128,7 +144,8 @@ class BudGrammar(Grammar):
 
     @rule("monoid : WORD | WORD integer | MUL_MOD | MUL_MOD integer")
     def p_monoid(self, p: Production) -> None:
-        word = _one_of(Argument(p[1].text, p[1].span), "monoid", MONOIDS)
+        name = "add" if p[1].text in ("add_int", "add-int") else p[1].text
+        word = _one_of(Argument(name, p[1].span), "monoid", MONOIDS)
         bare = word.value in ("add", "mul")
         if bare and len(p) > 2:
             raise SourceError(f"the monoid {quote(word.value)} takes no number", p[2].span)

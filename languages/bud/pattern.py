@@ -11,6 +11,7 @@ from .monoid import Monoid, multiply
 
 HOLD, SILENCE = "*", "."
 BITS_IN_AN_ATOM = 1024  # a longer degree counts as several atoms against the limit
+MOST_PLACED = 4096  # atoms in a voice whose places are kept, for the live view
 
 Atom = int | str  # a beat's degree, or a rest
 Atoms = tuple[Atom, ...]
@@ -21,6 +22,7 @@ class Pattern(NamedTuple):
     beats: tuple[int, ...]  # how many each voice has
     arity: int
     extremes: tuple[int, ...]  # the lowest and the highest degree, if there is any
+    places: tuple[tuple[int, ...], ...] = ()  # of each atom in its source, while it is as written
 
     @property
     def multiplicity(self) -> int:
@@ -86,15 +88,18 @@ def _mapped(voice: Atoms, change: Callable[[int], int]) -> Atoms:
 
 def transpose(pattern: Pattern, interval: int) -> Pattern:
     check_size(pattern.multiplicity, pattern.length, interval.bit_length() * any(pattern.beats))
-    return pattern_of(_mapped(voice, interval.__add__) for voice in pattern.voices)
+    moved = pattern_of(_mapped(voice, interval.__add__) for voice in pattern.voices)
+    return moved._replace(places=pattern.places)
 
 
 def inverse(pattern: Pattern) -> Pattern:
-    return pattern_of(_mapped(voice, int.__neg__) for voice in pattern.voices)
+    negated = pattern_of(_mapped(voice, int.__neg__) for voice in pattern.voices)
+    return negated._replace(places=pattern.places)
 
 
 def mirror(pattern: Pattern) -> Pattern:
-    return pattern._replace(voices=tuple(voice[::-1] for voice in pattern.voices))
+    voices = tuple(voice[::-1] for voice in pattern.voices)
+    return pattern._replace(voices=voices, places=tuple(row[::-1] for row in pattern.places))
 
 
 def transform(pattern: Pattern, dilation: int, factors: Sequence[int]) -> Pattern:
@@ -124,7 +129,9 @@ def concatenate(patterns: Sequence[Pattern]) -> Pattern:
     columns = zip(*(part.voices for part in parts), strict=True)
     voices = tuple(tuple(chain.from_iterable(column)) for column in columns)
     beats = tuple(map(sum, zip(*(part.beats for part in parts), strict=True)))
-    return Pattern(voices, beats, min(beats), extremes)
+    rows = zip(*(part.places for part in parts), strict=False) if length <= MOST_PLACED else ()
+    places = tuple(tuple(chain.from_iterable(row)) for row in rows)
+    return Pattern(voices, beats, min(beats), extremes, places)
 
 
 def repeat(pattern: Pattern, count: int) -> Pattern:
@@ -132,7 +139,8 @@ def repeat(pattern: Pattern, count: int) -> Pattern:
     check_size(pattern.multiplicity, pattern.length * count, pattern.bits)
     voices = tuple(voice * count for voice in pattern.voices)
     beats = tuple(number * count for number in pattern.beats)
-    return Pattern(voices, beats, min(beats), pattern.extremes if count else ())
+    places = tuple(row * count for row in pattern.places if len(row) * count <= MOST_PLACED)
+    return Pattern(voices, beats, min(beats), pattern.extremes if count else (), places)
 
 
 def stack(patterns: Sequence[Pattern], count: int = 1) -> Pattern:
@@ -142,7 +150,9 @@ def stack(patterns: Sequence[Pattern], count: int = 1) -> Pattern:
     voices = tuple(chain.from_iterable(pattern.voices for pattern in patterns))
     beats = tuple(chain.from_iterable(pattern.beats for pattern in patterns))
     extremes = _extremes(degree for pattern in patterns for degree in pattern.extremes)
-    return Pattern(voices * count, beats * count, min(beats), extremes)
+    places = tuple(chain.from_iterable(pattern.places for pattern in patterns))
+    places = places * count if len(places) == len(voices) else ()
+    return Pattern(voices * count, beats * count, min(beats), extremes, places)
 
 
 def compose(outer: Pattern, inners: Sequence[Pattern], monoid: Monoid, skip: int = 0) -> Pattern:

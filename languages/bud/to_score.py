@@ -5,7 +5,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError, quote
-from ...synth.score import Key, Note, Score, Voice
+from ...synth.score import Key, Note, Score, Voice, Written
 from ..common.integers import brief_integer
 from .monoid import Monoid
 from .pattern import HOLD, SILENCE, Atom, Atoms, Pattern
@@ -54,18 +54,27 @@ def perform(pattern: Pattern, name: str, context: Context) -> Score:
     low, high = pattern.extremes or (0, 0)
     pitches: dict[Atom, int] = {degree: context.pitch(degree) for degree in range(low, high + 1)}
     sounds = context.sounds + (0,) * pattern.multiplicity
+    places = pattern.places or ((),) * pattern.multiplicity
     voices = tuple(
-        Voice(f"Voice {index + 1}", sounds[index], _notes(atoms, pitches))
+        Voice(
+            f"Voice {index + 1}",
+            sounds[index],
+            _notes(atoms, pitches, places[index]),
+            explicit=index < len(context.sounds),
+        )
         for index, atoms in enumerate(pattern.voices)
     )
     tempo = Fraction(context.tempo, ATOMS_IN_A_QUARTER)
     return Score(voices, pattern.length, ATOMS_IN_A_QUARTER, tempo, key=context.key)
 
 
-def _notes(atoms: Atoms, pitches: dict[Atom, int]) -> tuple[Note, ...]:
+def _notes(atoms: Atoms, pitches: dict[Atom, int], places: tuple[int, ...]) -> tuple[Note, ...]:
     changes = [time for time, atom in enumerate(atoms) if atom != HOLD]
-    return tuple(
+    notes = tuple(
         Note(start, end - start, pitches[atoms[start]])
         for start, end in pairwise([*changes, len(atoms)])
         if atoms[start] != SILENCE
     )
+    if not places:
+        return notes
+    return tuple(Note(*note, Written(place=places[note.start])) for note in notes)

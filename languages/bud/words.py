@@ -19,6 +19,8 @@ SHARED = ("show", "play", "write", "mirror", "concatenate", "colorize", "generat
 KEYWORDS = (*OLD, *NEW, *SHARED)
 SHAPES = ("partial", "full", "colored", "homogeneous")
 MONOIDS = ("add", "mul", "cyclic", "mul-mod", "max")
+COMMENT = r"#(?!\|).*"  # `#|` opens one of Vitry's, which may run on
+COMMENT_BRACKET = "{"
 
 _BRACE = re.compile("[{}]")
 _OPENING = re.compile(r"(?:\s+|#.*)*+(\{|[\w']*(?:-[A-Za-z][\w']*)?)")

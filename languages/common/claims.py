@@ -8,3 +8,7 @@ class Claim(Enum):
     IF_IT_PARSES = auto()
     KEYWORD = auto()  # if it parses; and if it fails everywhere, this language's error is shown
     CERTAIN = auto()
+
+    @property
+    def is_made(self) -> bool:
+        return self is not Claim.NONE

@@ -86,6 +86,9 @@ class Source:
     def of_file(cls, data: bytes, path: Path) -> "Source":
         return cls(decode(data, str(path)), str(path), path)
 
+    def prefixed(self, prefix: str) -> "Source":
+        return Source(prefix + self.text.lstrip(), self.name, self.path, self.first_line)
+
     def after(self, offset: int) -> "Source":
         """Return the rest of the text, past any blanks, as a source that knows where it stood."""
         offset = len(self.code) - len(self.code[offset:].lstrip())

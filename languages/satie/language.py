@@ -256,6 +256,9 @@ class Satie(Language[State]):
             return library_names()
         return [*TYPES, *(definition.name.text for definition in self._definitions())]
 
+    def arguments(self, place: str) -> dict[str, str]:
+        return dict.fromkeys(self._state.program.voice_numbers if place == "VOICE" else (), "Voice")
+
     def usage(self, before: str) -> str | None:
         functions = self._state.program.scope.functions
         calls: list[str] = []

@@ -3,7 +3,7 @@
 import re
 
 from ...synth.score import Score
-from ..api import Language, Mode
+from ..api import Language, Mode, Names
 from ..common.errors import SourceError, located
 from ..common.recursion import recursion_room
 from ..common.source import Source
@@ -11,12 +11,13 @@ from ..host import Host
 from . import tree
 from .compiler import MAX_CALLS, compile_expression, too_deep
 from .melody import Melody
+from .names import free_names
 from .parser import parse
 from .scope import Scope
 from .state import State, Version
 from .to_score import perform
 from .values import Frame, Value, printed, summary
-from .words import NAME, USAGE
+from .words import MEANINGS, NAME, OPERATION, USAGE
 from .world import World
 
 _FRAMES = 12 * MAX_CALLS  # a call takes one, and so does each form that it stands in
@@ -32,6 +33,22 @@ class Tune(Language[State]):
 
     def parse(self, source: Source) -> tree.Program:
         return parse(source, self._state.variables)
+
+    def names_in(self, source: Source) -> Names:
+        free = free_names(self.parse(source))
+        own = frozenset(name for name in free if name in self._state.variables)
+        return Names(own, free - own)
+
+    def operates(self, code: str) -> bool:
+        return bool(self._state.variables and OPERATION.search(code))
+
+    def may_be_music(self, name: str) -> bool:
+        variable = self._state.variables.get(name)
+        return variable is not None and isinstance(variable.value, Melody)
+
+    def explain(self, word: str) -> str | None:
+        word = {"then": "if", "else": "if", "in": "let", "end": "let"}.get(word, word)
+        return f"{USAGE[word]}\n{MEANINGS[word]}" if word in USAGE else MEANINGS.get(word)
 
     def evaluate(self, source: Source, mode: Mode) -> None:
         program = self.parse(source)

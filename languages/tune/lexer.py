@@ -6,6 +6,8 @@ from collections.abc import Container, Iterator
 from typing import NoReturn
 
 from ...synth.errors import quote
+from ...synth.pitch import pitch_class, spelling_of
+from ...synth.score import Written
 from ..common.errors import SourceError, UnfinishedError, located
 from ..common.grammar import Token, match_at
 from ..common.integers import parse_integer
@@ -18,6 +20,7 @@ PATH = r"[^ \t\n;)]+"
 OPENERS = frozenset(("(", "[", "LET", "LETFUN"))
 CLOSERS = frozenset((")", "]", "END"))
 
+_SHOWN = 20_000  # characters
 _BLANKS = re.compile(BLANKS)
 _PATH = re.compile(rf"(?P<PATH>{PATH})")
 _TOKEN = re.compile(
@@ -48,7 +51,8 @@ def tokenize(source: Source, bound: Container[str] = ()) -> Iterator[Token]:
         if kind == "sign":
             kind = text
         elif kind in ("NOTE", "INT"):
-            if (data := literals.get(text)) is None:
+            # Only a short text is ever shown as it plays, so only its notes need their own places.
+            if (data := literals.get(text)) is None or len(code) < _SHOWN:
                 data = literals[text] = _literal(match, span)
         elif kind == "NAME":
             if text in COMMANDS and (
@@ -88,17 +92,22 @@ def _literal(match: re.Match[str], span: Span) -> int | Melody:
         if divisor == 0:
             place = Span(span.source, *match.span("divisor"))
             raise SourceError("a duration cannot be divided by 0", place)
-        return Melody.of_note(PITCHES.index(match["pitch"]), parse_integer(match["units"]), divisor)
+        name = match["pitch"]
+        spelling = None if name == "R" else spelling_of(name[0], len(name) - 1)
+        written = Written(spelling, span.place)
+        return Melody.of_note(PITCHES.index(name), parse_integer(match["units"]), divisor, written)
 
 
 def _refuse_note(opening: re.Match[str], source: Source) -> NoReturn:
     """Say what is wrong with a text that starts like a note. No other text holds a comma."""
     if opening["word"] not in PITCHES:
-        raise SourceError(
-            f"{quote(opening['word'])} is not a pitch",
-            Span(source, *opening.span("word")),
-            f"a comma belongs in a note, and the pitches are {' '.join(PITCHES)} (a rest)",
-        )
+        hint = f"a comma belongs in a note, and the pitches are {' '.join(PITCHES)} (a rest)"
+        if meant := re.fullmatch("([A-Ga-g])(#*|b*)[0-9]*", opening["word"]):
+            spelling = spelling_of(meant[1], meant[2].count("#") - meant[2].count("b"))
+            pitch = quote(PITCHES[pitch_class(spelling)])
+            hint = f"Tune has capitals and sharps, and no flats or octaves: write {pitch}"
+        word = Span(source, *opening.span("word"))
+        raise SourceError(f"{quote(word.text)} is not a pitch", word, hint)
     fault = match_at(_DURATION_SO_FAR, source, opening.end()).end()
     if fault == len(source.code):
         raise UnfinishedError("this note is never closed", Span(source, *opening.span()))

@@ -1,10 +1,11 @@
 """The value of a tune: immutable, and cheap to join, slice and change however long it is."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from operator import eq
+from operator import eq, itemgetter
 
 from ...synth.limits import MAX_BITS, LimitError, check_bits, check_notes
+from ...synth.score import Written
 from ..common.integers import gcd
 from . import rope
 from .notes import Change, Note, Notes, widest
@@ -27,9 +28,9 @@ class Melody:
         self.length = len(head) + len(tail) + (body.length if body else 0)
 
     @classmethod
-    def of_note(cls, pitch: int, units: int, divisor: int) -> "Melody":
+    def of_note(cls, pitch: int, units: int, divisor: int, written: Written) -> "Melody":
         common = gcd(units, divisor)
-        return cls(((pitch, units // common, divisor // common),))
+        return cls(((pitch, units // common, divisor // common, written),))
 
     @property
     def bulk(self) -> int:
@@ -86,8 +87,8 @@ class Melody:
         if self.length != other.length:
             return False
         if self._body is other._body and len(self._head) == len(other._head):
-            return self._head == other._head and self._tail == other._tail
-        return all(map(eq, self, other))
+            return _same(self._head + self._tail, other._head + other._tail)
+        return _same(self, other)
 
     def __iter__(self) -> Iterator[Note]:
         if self._bits * self.length > _MAX_BITS_IN_ALL:
@@ -102,3 +103,8 @@ class Melody:
             for more in rope.read(self._body, start - first, stop - first):
                 notes += more
         return notes + self._tail[max(start - last, 0) : stop - last] if stop > last else notes
+
+
+def _same(one: Iterable[Note], other: Iterable[Note]) -> bool:
+    heard = itemgetter(0, 1, 2)
+    return all(map(eq, map(heard, one), map(heard, other)))

@@ -3,14 +3,15 @@
 from typing import NamedTuple
 
 from ...synth.midi.general_midi import PITCH_CLASSES
+from ...synth.score import Written
 from ..common.integers import reduced_product
 
 PITCHES = (*PITCH_CLASSES, "R")
 REST = PITCHES.index("R")
 
-# An index into PITCHES, and a duration of units / divisor in lowest terms. `Fraction` would make
-# comparing and printing a long tune much slower.
-Note = tuple[int, int, int]
+# An index into PITCHES, a duration of units / divisor in lowest terms, and what was typed.
+# `Fraction` would make comparing and printing a long tune much slower.
+Note = tuple[int, int, int, Written]
 Notes = tuple[Note, ...]
 
 _MOVED = [[*((pitch + semitones) % 12 for pitch in range(12)), REST] for semitones in range(12)]
@@ -18,7 +19,7 @@ _MOVED = [[*((pitch + semitones) % 12 for pitch in range(12)), REST] for semiton
 
 def widest(notes: Notes) -> int:
     """Return the binary digits of the largest number in any duration."""
-    return max([units | divisor for _, units, divisor in notes], default=0).bit_length()
+    return max([units | divisor for _, units, divisor, _ in notes], default=0).bit_length()
 
 
 class Change(NamedTuple):
@@ -42,10 +43,10 @@ class Change(NamedTuple):
         semitones, above, below, backwards = self
         if semitones:
             moved = _MOVED[semitones]
-            notes = tuple([(moved[pitch], units, divisor) for pitch, units, divisor in notes])
+            notes = tuple([(moved[pitch], units, by, how) for pitch, units, by, how in notes])
         if above != below:
-            scaled = {n: (n[0], *reduced_product(n[1], n[2], above, below)) for n in set(notes)}
-            notes = tuple(map(scaled.__getitem__, notes))
+            scaled = {d: reduced_product(*d, above, below) for d in {note[1:3] for note in notes}}
+            notes = tuple([(note[0], *scaled[note[1:3]], note[3]) for note in notes])
         return notes[::-1] if backwards else notes
 
 

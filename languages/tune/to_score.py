@@ -26,13 +26,13 @@ def _resolution(divisors: set[int]) -> int:
 
 
 def perform(tune: Melody) -> Score:
-    resolution = _resolution({divisor for _, _, divisor in tune})
+    resolution = _resolution({divisor for _, _, divisor, _ in tune})
     notes, now = [], 0
-    for pitch, units, divisor in tune:
+    for pitch, units, divisor, written in tune:
         if units:
             ticks = units * resolution // divisor or 1
             if pitch != REST:
-                notes.append(Note(now, ticks, _MIDDLE_C + pitch, _VELOCITY))
+                notes.append(Note(now, ticks, _MIDDLE_C + pitch, _VELOCITY, None, written))
             now += ticks
     voices = (Voice(program_title(_PIANO), _PIANO, tuple(notes)),) if notes else ()
     return Score(voices, now, resolution, _TEMPO)

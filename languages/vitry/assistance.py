@@ -44,3 +44,8 @@ def _summary(expression: tree.Expression) -> str:
     source, start, end = expression.span
     text = " ".join(source.text[start : min(end, start + 10 * _SUMMARY)].split())
     return text if len(text) <= _SUMMARY else text[: _SUMMARY - 3] + "..."
+
+
+def explain(word: str) -> str | None:
+    module = next((module for module, names in prelude.MODULES.items() if word in names), None)
+    return module and f"{prelude.usage(word)}   in {module}"

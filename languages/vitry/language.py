@@ -7,7 +7,7 @@ from threading import get_ident
 
 from ...synth import score as synth
 from ...synth.errors import TuttiError
-from ..api import Language, Mode
+from ..api import Language, Mode, Names
 from ..common.errors import SourceError
 from ..common.recursion import recursion_room
 from ..common.source import Source, Span
@@ -18,6 +18,7 @@ from .compile.linker import Linked, Linker
 from .compile.namespace import Global, Namespace
 from .lexer import NAME
 from .music.performance import AT_ONCE, PHRASE, PROGRAM, Performance
+from .names import may_be_music, survey
 from .parser import parse
 from .reader.indentation import goes_on, rewrite
 from .reader.statements import Outline
@@ -47,6 +48,8 @@ def _room_to_read(source: Source) -> Iterator[None]:
 
 
 class Vitry(Language[Namespace]):
+    has_symbols = True
+
     def __init__(self, host: Host) -> None:
         super().__init__(host)
         self._namespace = Namespace()
@@ -54,6 +57,16 @@ class Vitry(Language[Namespace]):
     def parse(self, source: Source) -> tree.Program:
         with _room_to_read(source):
             return Outline(parse(source)).shape(self._namespace.fixities)
+
+    def names_in(self, source: Source) -> Names:
+        with _room_to_read(source):
+            return survey(self.parse(source), self._namespace, self.host)
+
+    def may_be_music(self, name: str) -> bool:
+        return may_be_music(name, self._namespace)
+
+    def explain(self, word: str) -> str | None:
+        return assistance.explain(word)
 
     def unfinished(self, source: Source) -> bool:
         return goes_on(source)

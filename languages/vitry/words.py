@@ -6,6 +6,7 @@ KEYWORDS = (
     *("let", "where", "loop", "fn", "if", "then", "else", "match", "do", "delay"),
     *("in", "module", "import", "as", "type", "implicit", "imply", "infix"),
 )
+COMMENT = ";.*"
 
 
 def claim(code: str) -> Claim:

@@ -7,31 +7,23 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from fractions import Fraction
 from importlib import import_module
-from typing import Any, NamedTuple, NoReturn
+from typing import NoReturn
 
 from ...languages.common.errors import AnswerIsNo
+from ...languages.common.verbs import FLAG, OUT, Arguments, Verb, seconds
 from ...languages.registry import LANGUAGES
-from ...synth.errors import TuttiError, quote
+from ...synth.errors import TuttiError
 from ..terminal.console import Console, OutputClosed
-from .exit_status import ERROR, INTERRUPTED, NO
+from .exit_status import DONE, ERROR, INTERRUPTED, NO
 
-
-def _seconds(text: str) -> Fraction:
-    try:
-        if (seconds := Fraction(float(text)).limit_denominator(1_000_000)) > 0:
-            return seconds
-    except (ValueError, OverflowError):
-        pass
-    raise argparse.ArgumentTypeError(f"{quote(text)} is not a number of seconds above 0")
-
-
-_FLAG = {"action": "store_true"}
-_ARGUMENTS: dict[str, dict[str, Any]] = {
-    "file": {"metavar": "FILE", "help": "a file, a bundled score's name, or - for standard input"},
-    "rules": {"metavar": "RULES", "help": "a Satie program"},
-    "piece": {"metavar": "PIECE", "help": "a MIDI file, or a program in any language"},
+_FILE: Arguments = {
+    "file": {"metavar": "FILE", "help": "a file, a bundled score's name, or - for standard input"}
+}
+_SECONDS: Arguments = {
+    "--seconds": {"metavar": "N", "type": seconds, "help": "keep only the first N seconds"}
+}
+_INTERACTIVE: Arguments = {
     "-i": {
         "dest": "files",
         "metavar": "FILE",
@@ -40,46 +32,30 @@ _ARGUMENTS: dict[str, dict[str, Any]] = {
         "action": "extend",
         "help": "load these files first",
     },
-    "-o": {"dest": "out", "metavar": "OUT", "help": "a .mid .wav .abc .ly .musicxml or .svg file"},
-    "--resume": _FLAG | {"help": "restore the entries of the last shell"},
-    "--seconds": {"metavar": "N", "type": _seconds, "help": "keep only the first N seconds"},
-    "--align": _FLAG | {"help": "make a step wherever any voice starts a note"},
-    "--length": {"metavar": "N", "type": int, "help": "steps, in place of the declared length"},
-    "--time-limit": {"metavar": "S", "type": _seconds, "default": 10, "help": "default 10 seconds"},
-    "--given": {"metavar": "VOICE=FILE", "action": "append", "default": [], "help": "fix a voice"},
+    "--resume": FLAG | {"help": "restore the entries of the last shell"},
+}
+_COMMON: Arguments = {
     "--lang": {"choices": sorted(LANGUAGES), "help": "the language, where no ending tells it"},
     "--port": {"help": "part of a port's name, virtual, builtin, none or osc://HOST:PORT"},
     "--soundfont": {"metavar": "FILE", "help": "a .sf2 file for built-in sound and WAV files"},
     "--seed": {"metavar": "N", "type": int, "help": "make random choices repeatable"},
-    "--plain": _FLAG | {"help": "no colour, pop-ups or redrawing"},
-    "--debug": _FLAG | {"help": "show a traceback for an internal error"},
-    "--version": _FLAG | {"help": "print the version"},
+    "--plain": FLAG | {"help": "no colour, pop-ups or redrawing"},
+    "--debug": FLAG | {"help": "show a traceback for an internal error"},
+    "--version": FLAG | {"help": "print the version"},
 }
-_COMMON = ("--lang", "--port", "--soundfont", "--seed", "--plain", "--debug", "--version")
 
-
-class _Verb(NamedTuple):
-    module: str  # in this package; the function has the verb's name
-    arguments: tuple[str, ...]
-    summary: str
-
-
-_SHELL = "shell"
-_VERBS = {
-    _SHELL: _Verb("interactive", ("-i", "--resume"), "a live music shell for five small languages"),
-    "play": _Verb("play", ("file", "--seconds"), "play a program or a MIDI file"),
-    "run": _Verb("play", ("file",), "evaluate a program and print, with no sound"),
-    "render": _Verb("play", ("file", "-o", "--seconds"), "write what a program would play"),
-    "check": _Verb("harmony", ("rules", "piece", "--align"), "check a piece against Satie rules"),
-    "synth": _Verb(
-        "harmony",
-        ("rules", "-o", "--length", "--time-limit", "--given"),
-        "find a piece that obeys Satie rules",
-    ),
-    "ports": _Verb("listings", (), "list the outputs and inputs"),
-    "examples": _Verb("listings", (), "list the bundled scores"),
-    "doctor": _Verb("doctor", (), "test the sound path, and say how to mend it"),
+_SHELL = Verb("interactive:shell", _INTERACTIVE, "a live music shell for five small languages")
+_OWN = {
+    "play": Verb("play:play", _FILE | _SECONDS, "play a program or a music file"),
+    "run": Verb("play:run", _FILE, "evaluate a program and print, with no sound"),
+    "render": Verb("play:render", _FILE | OUT | _SECONDS, "write what a program would play"),
+    "ports": Verb("listings:ports", {}, "list the outputs and inputs"),
+    "examples": Verb("listings:examples", {}, "list the bundled scores"),
+    "doctor": Verb("doctor:doctor", {}, "test the sound path, and say how to mend it"),
 }
+_BROUGHT = [each.module("verbs") for each in LANGUAGES.values() if "verbs" in each.brings]
+_VERBS: dict[str, Verb] = _OWN | {n: v for module in _BROUGHT for n, v in module.VERBS.items()}
+_SPELLINGS = {word: name for name, verb in _VERBS.items() for word in (name, *verb.aliases)}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -88,35 +64,35 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _split_verb(words: list[str]) -> tuple[str, list[str]]:
-    """Find the verb among the options, or supply the one that is understood."""
-    if "-midi" in words:
-        return "check", [word for word in words if word != "-midi"]
-    if "-synth" in words:
-        return "synth", ["-o" if word == "-synth" else word for word in words]
+    """Find the verb among the options, or supply the one that is understood; the shell has none."""
+    for module in _BROUGHT:
+        words = module.respell(words)
+    known = _COMMON | {n: how for v in (_SHELL, *_VERBS.values()) for n, how in v.arguments.items()}
     index = 0
     while index < len(words) and words[index].startswith("-") and words[index] not in ("-", "-i"):
-        takes_value = _ARGUMENTS.get(words[index], _FLAG).get("action") != "store_true"
+        takes_value = known.get(words[index], FLAG).get("action") != "store_true"
         index += 1 + takes_value
     if index >= len(words) or words[index] == "-i":
-        return _SHELL, words
-    if words[index] in _VERBS and words[index] != _SHELL:
-        return words[index], words[:index] + words[index + 1 :]
+        return "", words
+    if words[index] in _SPELLINGS:
+        return _SPELLINGS[words[index]], words[:index] + words[index + 1 :]
     return "play", words
 
 
-def _parser(verb: str) -> _Parser:
+def _parser(name: str) -> _Parser:
+    verb = _VERBS.get(name, _SHELL)
     parser = _Parser(
-        prog="tutti" if verb == _SHELL else f"tutti {verb}",
-        description=_VERBS[verb].summary,
+        prog=f"tutti {name}".rstrip(),
+        description=verb.summary,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    if verb == _SHELL:
-        rows = [f"  {name:10}{v.summary}" for name, v in _VERBS.items() if name != _SHELL]
+    if verb is _SHELL:
+        rows = [f"  {word:11}{each.summary}" for word, each in _VERBS.items()]
         parser.usage = "tutti [-i FILE...] [options]\n       tutti [VERB] FILE [options]"
         parser.epilog = "\n".join(["verbs (a FILE alone is played; each has --help):", *rows])
-    for name in (*_VERBS[verb].arguments, *_COMMON):
-        parser.add_argument(*([name, "--output"] if name == "-o" else [name]), **_ARGUMENTS[name])
+    for flag, how in (verb.arguments | _COMMON).items():
+        parser.add_argument(*([flag, "--output"] if flag == "-o" else [flag]), **how)
     return parser
 
 
@@ -130,9 +106,14 @@ def _call(words: list[str], console: Console) -> int:
     options = _parser(verb).parse_args(words)
     console.plain |= options.plain
     console.debug = options.debug
-    module = import_module(f".{_VERBS[verb].module}", __package__)
-    status: int = getattr(module, verb)(options, console)
-    return status
+    module, function = _VERBS.get(verb, _SHELL).function.split(":")
+    package = next((m.__package__ for m in _BROUGHT if verb in m.VERBS), __package__)
+    work = getattr(import_module(f".{module}", package), function)
+    if package == __package__:
+        return int(work(options, console))
+    from .common import open_bench
+
+    return DONE if work(options, open_bench(options, console)) else NO
 
 
 def execute(words: Sequence[str], console: Console) -> int:

@@ -1,4 +1,4 @@
-"""Make the shell that a verb works with."""
+"""Make the engine that a verb works with."""
 
 import sys
 from argparse import Namespace
@@ -8,7 +8,10 @@ from pathlib import Path
 
 from ...synth.files import user_path
 from ...synth.player.api import Player, SilentPlayer
-from ..engine.engine import Shell
+from ..commands.table import Table
+from ..engine.engine import Engine
+from ..engine.outside import World
+from ..engine.workbench import Bench
 from ..terminal.console import Console, printable
 from ..terminal.stdin import PipedLines
 
@@ -17,14 +20,7 @@ def soundfont(options: Namespace) -> Path | None:
     return user_path(options.soundfont) if options.soundfont else None
 
 
-def make_shell(
-    options: Namespace,
-    console: Console,
-    hire: Callable[[], Player] = SilentPlayer,
-    lines: PipedLines | None = None,
-) -> Shell:
-    stdin = lines or PipedLines()
-
+def line_reader(console: Console, stdin: PipedLines) -> Callable[[str], str | None]:
     def read_line(prompt: str) -> str | None:
         if prompt and sys.stdin and sys.stdin.isatty():
             with suppress(OSError):
@@ -32,4 +28,16 @@ def make_shell(
                 console.err.flush()
         return stdin.take()
 
-    return Shell(console, hire, read_line, seed=options.seed, soundfont=soundfont(options))
+    return read_line
+
+
+def open_bench(
+    options: Namespace,
+    console: Console,
+    open_player: Callable[[], Player] = SilentPlayer,
+    lines: PipedLines | None = None,
+) -> Bench:
+    world = World(console, line_reader(console, lines or PipedLines()))
+    return Bench(
+        Engine(world, Table(), open_player, seed=options.seed, soundfont=soundfont(options))
+    )

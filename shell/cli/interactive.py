@@ -4,35 +4,34 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, suppress
-from functools import partial
+from functools import cache, partial
 from itertools import chain
 
 from ...languages.common.errors import Quit
-from ..engine.engine import Shell
+from ..engine.engine import Engine
 from ..engine.entry import Entry, load_entry
 from ..engine.output import open_player, start_player
-from ..prompt.watch import watch_in_background
+from ..prompt.front import ShellFront
 from ..store.journal import Journal, resume
 from ..terminal.console import Console
 from ..terminal.stdin import STDIN, PipedLines
-from .common import make_shell, soundfont
+from .common import line_reader, open_bench, soundfont
 from .exit_status import DONE, ERROR
 
 
 def shell(options: Namespace, console: Console) -> int:
     lines = PipedLines()
-    hire = partial(open_player, console, options.port, soundfont(options))
-    engine = make_shell(options, console, hire, lines)
-    with closing(engine.band), ExitStack() as stack:
-        at_terminal = sys.stdin is not None and sys.stdin.isatty()
-        if at_terminal:
-            # Started first, so that it finds its output while prompt_toolkit is imported.
-            player = engine.band.hired = start_player(console, options.port, soundfont(options))
-        elif options.port:
-            engine.band.hired = hire()
+    at_terminal = sys.stdin is not None and sys.stdin.isatty()
+    opener = start_player if at_terminal else open_player
+    player = cache(partial(opener, console, options.port, soundfont(options)))
+    engine = open_bench(options, console, player, lines).engine
+    with closing(engine.playback), ExitStack() as stack:
+        # At a terminal it is started first, and finds its output while prompt_toolkit is imported.
+        if at_terminal or options.port:
+            engine.playback.open()
         if options.resume:
             resume(engine)
-        engine.home = options.lang or engine.home
+        engine.set_home(options.lang or engine.home)
         stack.enter_context(closing(Journal(engine)))
         loads = list(map(load_entry, options.files))
         if not at_terminal:
@@ -40,31 +39,33 @@ def shell(options: Namespace, console: Console) -> int:
         from ..prompt.repl import converse
 
         with suppress(Quit):
-            converse(engine, player, loads)
+            converse(engine, player(), loads, line_reader(console, lines))
         return DONE
 
 
-def _run_pipe(shell: Shell, loads: list[Entry], lines: PipedLines) -> int:
+def _run_pipe(engine: Engine, loads: list[Entry], lines: PipedLines) -> int:
     failures = 0
-    with watch_in_background(shell):
-        for entry in chain(loads, _arrivals(shell, lines)):
+    with closing(ShellFront(engine)):
+        for entry in chain(loads, _arrivals(engine, lines)):
             try:
-                failures += not shell.attempt(partial(shell.run, entry))
+                failures += not engine.attempt(partial(engine.run, entry))
             except Quit:
+                # A program's own end lets its music finish.
                 if (
-                    entry.source.code.strip() == ":quit"
-                ):  # a program's own end lets its music finish
-                    shell.band.stop()
+                    entry.source.code.lstrip().startswith(":")
+                    and len(entry.source.code.split()) == 1
+                ):
+                    engine.playback.stop()
                 break
-    failures += not shell.attempt(shell.band.finish)
+    failures += not engine.attempt(engine.playback.finish)
     return ERROR if failures else DONE
 
 
-def _arrivals(shell: Shell, lines: PipedLines) -> Iterator[Entry]:
+def _arrivals(engine: Engine, lines: PipedLines) -> Iterator[Entry]:
     """Yield the piped entries, idling between them."""
-    entries = shell.entries(lines, STDIN)
+    entries = engine.entries(lines, STDIN)
     while True:
-        with shell.idle():
+        with engine.front.idle():
             lines.peek(wait=True)
         if (entry := next(entries, None)) is None:
             return

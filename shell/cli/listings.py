@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from ...languages.common.source import decode
 from ...languages.registry import LANGUAGES
-from ..engine.sources import KINDS, MIDI, bundled_scores
+from ..engine.sources import KINDS, MUSIC, bundled_scores
 from ..store.script import HEADER
 from ..terminal.console import Console
 from .exit_status import DONE
@@ -25,7 +25,7 @@ def examples(options: Namespace, console: Console) -> int:
     width = max(len(path.name) for path in scores)
     for path in scores:
         kind = KINDS[path.suffix]
-        text = "" if kind == MIDI else decode(path.read_bytes(), path.name)
+        text = "" if kind == MUSIC else decode(path.read_bytes(), path.name)
         comment = re.search(r"^(?://|;+|#(?![!:])|\{) *(.*?)[ }]*$", HEADER.sub("", text), re.M)
         title = LANGUAGES[kind].title if kind in LANGUAGES else kind
         console.print(f"{path.name:{width}}  {title:5}  {comment[1] if comment else ''}".rstrip())

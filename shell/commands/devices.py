@@ -4,16 +4,21 @@ import sys
 from typing import TYPE_CHECKING
 
 from ...languages.api import Mode
+from ...languages.commands import Commands, Effect
 from ...languages.common.source import Source
+from ...languages.registry import NOTATION
 from ...synth.devices.names import same_port
 from ...synth.errors import TuttiError
 from ...synth.player.api import Ports
 from ..store.settings import remember_port
 from ..terminal.console import one_line
-from .registry import Call, Effect, command
+from .call import ShellCall
 
 if TYPE_CHECKING:
     from ...synth.player.client.live import LivePlayer
+
+COMMANDS = Commands("Other gear")
+command = COMMANDS.add
 
 OTHER_OUTPUTS = {
     "builtin": "General MIDI sound on this computer",
@@ -38,62 +43,62 @@ def describe_ports(ports: Ports, current: str | None) -> str:
     return "\n".join([*lines, ports.advice] if ports.advice else lines)
 
 
-def _live(call: Call) -> "LivePlayer | None":
+def _live(call: ShellCall) -> "LivePlayer | None":
     """Return the player, unless the shell is only running or rendering a script."""
     from ...synth.player.client.live import LivePlayer
 
-    player = call.shell.band.player
+    player = call.playback.player
     return player if isinstance(player, LivePlayer) else None
 
 
 @command(":ports", "list the outputs and inputs", Effect.NONE, ":ports")
-def _ports(call: Call) -> None:
+def _ports(call: ShellCall) -> None:
     call.end()
     if player := _live(call):
-        call.shell.host.print(describe_ports(player.ports(), player.output().name))
+        call.host.print(describe_ports(player.ports(), player.output().name))
 
 
 @command(":port PORT", "choose the output, and remember it", Effect.NONE, ":port none")
-def _port(call: Call) -> None:
+def _port(call: ShellCall) -> None:
     request = call.remainder(
         "part of a port's name, `builtin`, `virtual`, `none` or an OSC address"
     )
     if player := _live(call):
         output = player.switch(request)
-        call.shell.host.notice(f"output: {one_line(output.description)}")
+        call.host.notice(f"output: {one_line(output.description)}")
         try:
             remember_port(output.name)
         except TuttiError as error:
-            call.shell.host.warn(error)
+            call.host.warn(error)
 
 
 @command(":clock out|off", "send MIDI clock to the output, or stop", Effect.NONE, ":clock out")
-def _clock(call: Call) -> None:
+def _clock(call: ShellCall) -> None:
     word = call.word("`out` or `off`")
     call.end()
     if word not in ("out", "off"):
         raise call.misuse("the clock is `out` or `off`")
-    call.shell.band.player.set_clock(word == "out")
+    call.playback.player.set_clock(word == "out")
 
 
 @command(":record NAME [INPUT]", "take notes from a MIDI keyboard until Enter", Effect.DEFINES)
-def _record(call: Call) -> None:
+def _record(call: ShellCall) -> None:
     name = call.new_name(call.word("a name for the phrase"))
     request = call.remainder("an input") if call.rest.text else None
-    shell = call.shell
+    engine = call.engine
 
     def take() -> str:
         player = _live(call)
         if player is None:
             raise TuttiError("`:record` needs a live shell")
         with player.record(request) as recording:
-            shell.console.notice(f"recording from {one_line(recording.port)}; Enter ends it")
-            shell.host.reader("")
+            call.host.notice(f"recording from {one_line(recording.port)}; Enter ends it")
+            engine.host.pause()
             score = recording.stop()
         if not score.note_count:
             raise TuttiError(f"no notes came from {one_line(recording.port)}")
-        return f"{name} = {shell.workspace.language('motif').express(score, name)}"
+        return f"{name} = {call.bench.language(NOTATION).express(score, name)}"
 
-    text = shell.host.recall(take)
-    shell.evaluate_file("motif", Source(text, "<recording>"), Mode.LOAD)
-    shell.host.print(text)
+    text = call.host.recall(take)
+    engine.evaluate_file(NOTATION, Source(text, "<recording>"), Mode.LOAD)
+    call.host.print(text)

@@ -1,31 +1,40 @@
 """Commands that show music, or take it away."""
 
 import os
-from pathlib import Path
+from collections.abc import Callable
 
+from ...languages.commands import Commands, Effect
 from ...languages.registry import LANGUAGES
 from ...synth.arrange import gather
 from ...synth.errors import TuttiError, quote
-from ...synth.files import user_path, write_files
-from ...synth.formats import writer_for
-from ..engine.operands import titled, write_music
+from ...synth.files import user_path
+from ...synth.score import Music
 from ..store import script
-from .registry import Call, Effect, command
+from .call import ShellCall
+
+COMMANDS = Commands("Taking it away")
+command = COMMANDS.add
 
 
-def _target(call: Call, name: str) -> Path:
-    path = user_path(name)
-    if not call.forced and os.path.lexists(path) and not os.path.isdir(path):
-        hint = f"`:{call.command.name}!` replaces a file"
-        raise TuttiError(f"{quote(name, 200)} exists already", hint)
-    return path
+def _refuse_existing(call: ShellCall, name: str) -> None:
+    if not call.forced:
+        call.bench.refuse_existing(name, f"`:{call.command.name}!` replaces a file")
+
+
+def write(call: ShellCall, name: str, music: Callable[[], Music]) -> None:
+    """Export music, which is not made until the file is known to be fit for it."""
+    _refuse_existing(call, name)
+    path = call.bench.target(name, replace=True)
+    call.bench.write(path, music(), replace=call.forced, title=path.stem)
+    if call.engine.host.turn.outside.writes:
+        call.host.notice(f"wrote {name}")
 
 
 @command(":roll [X]", "draw a piano roll", Effect.NONE, ":roll c d e [c e g]*")
-def _roll(call: Call) -> None:
+def _roll(call: ShellCall) -> None:
     from ..terminal.piano_roll import draw_roll
 
-    console = call.shell.console
+    console = call.engine.host.console
     colour = console.colours(console.out)
     plain = console.plain or not (console.out.encoding or "utf").lower().startswith("utf")
     console.draw(draw_roll(call.music(), console.width, colour=colour, plain=plain))
@@ -34,14 +43,14 @@ def _roll(call: Call) -> None:
 @command(
     ":as motif|bud [X]", "print as source", Effect.NONE, "c e g", ":as motif", ":as bud -a c e"
 )
-def _as(call: Call) -> None:
+def _as(call: ShellCall) -> None:
     language = call.word("a language")
     if language not in LANGUAGES:
         raise call.misuse(f"no language is called {quote(language)}")
     name = call.rest.code.strip()
-    name = name if name.isidentifier() and call.shell.workspace.origin(name) else "phrase"
+    name = name if name.isidentifier() and call.engine.definitions.origin(name) else "phrase"
     score = gather(call.music())
-    call.shell.host.print(call.shell.workspace.language(language).express(score, name))
+    call.host.print(call.engine.definitions.language(language).express(score, name))
 
 
 @command(
@@ -50,12 +59,8 @@ def _as(call: Call) -> None:
     Effect.NONE,
     ":write! rise.mid c e g",
 )
-def _write(call: Call) -> None:
-    name = call.word("a file")
-    path = _target(call, name)
-    writer_for(path)  # a wrong ending is refused before the work, not after it
-    write_music(call.shell, path, titled(call.music(), path.stem), replace=call.forced)
-    call.shell.host.notice(f"wrote {name}")
+def _write(call: ShellCall) -> None:
+    write(call, call.word("a file"), call.music)
 
 
 @command(
@@ -65,13 +70,14 @@ def _write(call: Call) -> None:
     "rise = {c e g}",
     ":save! today.tutti",
 )
-def _save(call: Call) -> None:
+def _save(call: ShellCall) -> None:
     name = call.remainder("a file")
     ending = user_path(name).suffix.lower()
     if ending not in ("", script.ENDING):
         hint = "`:write` exports music in other formats"
         raise TuttiError(f"a script's name ends in {script.ENDING}, not {quote(ending)}", hint)
     name += "" if ending or os.path.isdir(user_path(name)) else script.ENDING
-    content = script.write_script(call.shell.records)
-    write_files({_target(call, name): content}, replace=call.forced)
-    call.shell.host.notice(f"saved {name}")
+    _refuse_existing(call, name)
+    content = script.write_script(call.engine.records)
+    if call.host.write_files({user_path(name): content}, replace=call.forced):
+        call.host.notice(f"saved {name}")

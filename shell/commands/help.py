@@ -1,62 +1,29 @@
 """Commands about the shell itself."""
 
 import re
-from importlib.resources import files
 
+from ...languages.commands import Commands, Effect
 from ...languages.common.errors import Quit
 from ...languages.common.source import straighten
 from ...languages.registry import LANGUAGES
-from ...synth.errors import TuttiError, quote, suggest
-from ..engine.host import Seeds
-from .registry import COMMANDS, Call, Command, Effect, command, find_command
+from ...synth.errors import quote
+from .call import ShellCall
+from .manual import help_text, wrapped
 
-_INTRODUCTION = """\
-Type music and hear it: `c d e`. New here? Try `:help tour`.
-`:help COMMAND` and `:help LANGUAGE` give examples. X is a phrase, a file or an entry;
-left out, it is `it`, the last thing played. Ctrl-C silences, Ctrl-D leaves."""
+COMMANDS = Commands("The shell")
+command = COMMANDS.add
 
 
-def topics() -> list[str]:
-    return ["tour", *COMMANDS]
+@command(":help [TOPIC]", "explain a command, a language or a name", Effect.NONE, ":help loop")
+def _help(call: ShellCall) -> None:
+    topic = " ".join(call.words()) or None
+    call.host.print(
+        wrapped(help_text(topic, call.engine, call.groups), call.engine.host.console.width)
+    )
 
 
-def help_text(topic: str | None) -> str:
-    if topic is None:
-        return _overview()
-    name = topic.removeprefix(":").lower()
-    if name == "tour":
-        return (files(__package__) / "tour.txt").read_text(encoding="utf-8").rstrip()
-    if name in LANGUAGES:
-        return LANGUAGES[name].help().rstrip()
-    if found := find_command(name):
-        examples = "".join(f"\n    motif> {entry}" for entry in found.examples)
-        return f"{found.usage}\n{found.summary[0].upper()}{found.summary[1:]}.\n{examples}"
-    hint = suggest(name, topics()) or "`:help` lists the topics"
-    raise TuttiError(f"there is no help on {quote(topic)}", hint)
-
-
-def _overview() -> str:
-    from . import GROUPS
-
-    def row(entry: Command) -> str:
-        return f"  {entry.usage:26}{entry.summary}"
-
-    lines = [_INTRODUCTION]
-    for title, module in GROUPS.items():
-        members = (c for c in COMMANDS.values() if c.handler.__module__ == module.__name__)
-        lines += ["", title, *map(row, members)]
-    return "\n".join(lines)
-
-
-@command(":help [TOPIC]", "explain a command or a language", Effect.NONE, ":help loop")
-def _help(call: Call) -> None:
-    topic = call.optional_word()
-    call.end()
-    call.shell.host.print(help_text(topic))
-
-
-def _set_home(call: Call) -> None:
-    call.shell.home = call.command.name
+def _set_home(call: ShellCall) -> None:
+    call.engine.set_home(call.command.name)
 
 
 for _listing in sorted(LANGUAGES.values()):
@@ -65,15 +32,15 @@ for _listing in sorted(LANGUAGES.values()):
 
 
 @command(":seed N", "make the random choices from here on repeatable", Effect.RECORDED, ":seed 7")
-def _seed(call: Call) -> None:
+def _seed(call: ShellCall) -> None:
     word = straighten(call.word("a whole number"))
     call.end()
     if not re.fullmatch("-?[0-9]{1,100}", word):
         raise call.misuse(f"{quote(word)} is not a whole number")
-    call.shell.host.seeds = Seeds(int(word))
+    call.engine.host.reseed(int(word))
 
 
-@command(":quit", "leave the shell", Effect.NONE, ":quit")
-def _quit(call: Call) -> None:
+@command(":quit", "leave the shell", Effect.NONE, ":quit", aliases=("exit", "q"))
+def _quit(call: ShellCall) -> None:
     call.end()
     raise Quit

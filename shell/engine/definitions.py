@@ -1,4 +1,4 @@
-"""Every definition: the languages' states, and the table of phrases that they share."""
+"""All that `:undo` covers: the languages' states, the phrases that they share, and the settings."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -6,37 +6,38 @@ from typing import Any, NamedTuple
 from ...languages.api import Language
 from ...languages.host import Host
 from ...languages.registry import LANGUAGES
-from ...synth.arrange import with_program
 from ...synth.score import Music
+from .entry import Record
+from .setup import Setup
 
 IT = "it"
 
 
-class Kept(NamedTuple):
-    """Music that a command has named."""
-
-    music: Music
-    origin: str
+class Definition(NamedTuple):
+    origin: str  # the language that holds it, or else what kind of music a command has kept
+    kept: Music | None = None
+    recipe: tuple[Record, ...] = ()  # the entries that would make it again
+    parts: frozenset[str] = frozenset()  # the phrases that it was made from
 
 
 class Snapshot(NamedTuple):
     languages: Mapping[str, object]
-    owners: dict[str, str | Kept]  # name -> the language that defined it last
-    instruments: dict[str, int]
+    phrases: dict[str, Definition]
+    setup: Setup
 
 
-EMPTY = Snapshot({}, {}, {})
+EMPTY = Snapshot({}, {}, Setup())
 
 
-class Workspace:
+class Definitions:
     def __init__(self, host: Host) -> None:
         self._host = host
         self._languages: dict[str, Language[Any]] = {}
         self._fresh: dict[str, object] = {}
-        self._owners: dict[str, str | Kept] = {}
-        self._owners_shared = False  # with a snapshot, so that they must be copied before a change
-        self._instruments: dict[str, int] = {}
-        self.it: Music | None = None
+        self._phrases: dict[str, Definition] = {}
+        self._shared = False  # with a snapshot, so that the phrases must be copied before a change
+        self._setup = EMPTY.setup
+        self._dressed: dict[str, tuple[Music, object, Music]] = {}
 
     def language(self, name: str) -> Language[Any]:
         if name not in self._languages:
@@ -48,54 +49,73 @@ class Workspace:
     def started(self) -> dict[str, Language[Any]]:
         return dict(self._languages)
 
-    def define(self, name: str, owner: str | Kept) -> None:
-        if self._owners_shared:
-            self._owners, self._owners_shared = dict(self._owners), False
-        self._owners[name] = owner
+    @property
+    def phrases(self) -> Mapping[str, Definition]:
+        """The latest definition of each name that may be a phrase."""
+        return self._phrases
 
-    def set_instrument(self, name: str, program: int | None) -> None:
-        others = {other: value for other, value in self._instruments.items() if other != name}
-        self._instruments = others if program is None else others | {name: program}
+    @property
+    def setup(self) -> Setup:
+        return self._setup
 
-    def names(self) -> list[str]:
-        """List the names that may be phrases."""
-        return [*self._owners, IT] if self.it is not None else list(self._owners)
+    def define(self, name: str, definition: Definition) -> None:
+        if self._shared:
+            self._phrases, self._shared = dict(self._phrases), False
+        self._phrases[name] = definition
 
-    def kept(self) -> dict[str, Kept]:
-        return {name: owner for name, owner in self._owners.items() if isinstance(owner, Kept)}
+    def set_up(self, setup: Setup) -> None:
+        self._setup = setup
 
     def origin(self, name: str) -> str:
-        owner = self._owners.get(name, "")
-        return owner.origin if isinstance(owner, Kept) else owner
+        return self._phrases[name].origin if name in self._phrases else ""
+
+    def may_be_music(self, name: str) -> bool:
+        found = self._phrases.get(name)
+        if found is None or found.kept is not None:
+            return found is not None
+        return self.language(found.origin).may_be_music(name)
+
+    def parts(self, name: str) -> frozenset[str]:
+        """Return the names whose music a phrase took when it was defined."""
+        found = self._phrases[name]
+        if found.kept is not None:
+            return found.parts
+        return found.parts | self.language(found.origin).uses(name)
 
     def as_written(self, name: str) -> Music | None:
-        """Return a phrase without the instrument that a command has given it."""
-        owner = self._owners.get(name)
-        if owner is None:
-            return self.it if name == IT else None
-        return owner.music if isinstance(owner, Kept) else self.language(owner).phrase(name)
+        """Return a phrase without the instrument and the route that commands have given it."""
+        found = self._phrases.get(name)
+        if found is None or found.kept is not None:
+            return found and found.kept
+        return self.language(found.origin).phrase(name)
 
     def phrase(self, name: str) -> Music | None:
         music = self.as_written(name)
-        if music is not None and name in self._instruments:
-            return with_program(music, self._instruments[name])
-        return music
+        return None if music is None else self.dressed(name, music)
+
+    def dressed(self, name: str, music: Music) -> Music:
+        """Give music a name's instrument and route: as the same object, while nothing changes."""
+        settings = self._setup.of(name)
+        how = settings.program, settings.route
+        known = self._dressed.get(name)
+        if known is None or known[0] is not music or known[1] != how:
+            known = self._dressed[name] = music, how, settings.dress(music)
+        return known[2]
 
     def snapshot(self) -> Snapshot:
-        self._owners_shared = True
+        self._shared = True
         states = {name: language.snapshot() for name, language in self._languages.items()}
-        return Snapshot(states, self._owners, self._instruments)
+        return Snapshot(states, self._phrases, self._setup)
 
     def restore(self, snapshot: Snapshot) -> None:
         for name, language in self._languages.items():
             language.restore(snapshot.languages.get(name, self._fresh[name]))
-        self._owners, self._owners_shared = snapshot.owners, True
-        self._instruments = snapshot.instruments
+        self._phrases, self._shared, self._setup = snapshot.phrases, True, snapshot.setup
 
     def changed_since(self, snapshot: Snapshot) -> bool:
         return (
-            self._owners is not snapshot.owners
-            or self._instruments is not snapshot.instruments
+            self._phrases is not snapshot.phrases
+            or self._setup is not snapshot.setup
             or any(
                 language.snapshot() is not snapshot.languages.get(name, self._fresh[name])
                 for name, language in self._languages.items()

@@ -1,18 +1,21 @@
 """Which language is this? The evaluator, the highlighter and the prompt's label all ask here."""
 
 import re
+from functools import cache
 from typing import NamedTuple
 
+from ...languages.api import Names
 from ...languages.common.claims import Claim
-from ...languages.common.errors import SourceError, UnfinishedError
+from ...languages.common.errors import UnfinishedError
 from ...languages.common.source import Source, Span
-from ...languages.registry import LANGUAGES
-from ...synth.errors import TuttiError, quote
-from .definitions import Workspace
+from ...languages.registry import LANGUAGES, STAND_INS
+from ...synth.errors import TuttiError
+from .definitions import Definitions
+from .entry import CURRENT, Rules
 
-_COMMAND = re.compile(r"\s*:(\S*)")
-# Scripts mix languages, so a line that is a comment in any of them is one in all.
-_COMMENTS = re.compile(r"(?:\s+|(?:#(?!\|)|//|<--|;).*)*+")
+COMMAND = re.compile(r"\s*:(\S*)")
+_PLAY = re.compile(r"\s*(play)(?!\S)(?!\s*=)")  # the one command that needs no colon
+_WORD = re.compile(r"[A-Za-z_]\w*")
 
 
 class Choice(NamedTuple):
@@ -23,113 +26,145 @@ class Choice(NamedTuple):
     command: Span | None = None
     claimed: bool = False  # by the language itself, rather than left to the home language
     suitor: str | None = None  # a language whose keyword opens the text, but which cannot parse it
+    stands_in: bool = False  # for the home language, which cannot read it
+
+
+@cache
+def _comments() -> re.Pattern[str]:
+    kinds = dict.fromkeys(listing.words().COMMENT for listing in LANGUAGES.values())
+    return re.compile(rf"(?:\s+|{'|'.join(kinds)})*+")
 
 
 def is_blank(code: str) -> bool:
-    return _COMMENTS.fullmatch(code) is not None
+    """Scripts mix languages, so a line that is a comment in any of them is one in all."""
+    return not code.lstrip()[:1].isalnum() and _comments().fullmatch(code) is not None
 
 
-def syntax_error(language: str, source: Source, workspace: Workspace) -> TuttiError | None:
-    try:
-        workspace.language(language).parse(source)
-    except TuttiError as error:
-        return error
-    return None
+class Dispatcher:
+    """Reads entries as the definitions stand, and evaluates nothing."""
 
+    def __init__(self, definitions: Definitions, home: str, rules: Rules = CURRENT) -> None:
+        self.definitions = definitions
+        self.home = home
+        self.rules = rules
+        self._readings: dict[tuple[str, Source], Names | TuttiError] = {}
 
-def choose(source: Source, home: str, workspace: Workspace) -> Choice:
-    if command := _COMMAND.match(source.code):
-        rest = source.after(command.end())
-        language = command[1] if command[1] in LANGUAGES and rest.text else None
-        return Choice(language, rest, Span(source, *command.span(1)), claimed=True)
-    suitor = None
-    for name, listing in LANGUAGES.items():
-        claim = listing.words().claim(source.code)
-        if claim is Claim.NONE:
-            continue
-        if claim is Claim.CERTAIN or not syntax_error(name, source, workspace):
-            return Choice(name, source, claimed=True)
-        if claim is Claim.KEYWORD:
-            suitor = name
-    return Choice(home, source, suitor=suitor)
+    def names(self, language: str, source: Source) -> Names | TuttiError:
+        """Return the names that a language finds in a text, or why it cannot parse it."""
+        if (language, source) not in self._readings:
+            try:
+                reading: Names | TuttiError = self.definitions.language(language).names_in(source)
+            except TuttiError as error:
+                reading = error
+            self._readings[language, source] = reading
+        return self._readings[language, source]
 
-
-def is_unfinished(source: Source, home: str, workspace: Workspace) -> bool:
-    """Tell whether the entry goes on, on the next line."""
-    if is_blank(source.code):
-        return False
-    choice = choose(source, home, workspace)
-    if choice.language is None:
-        return False
-    if workspace.language(choice.language).unfinished(choice.source):
-        return True
-    if choice.claimed or not syntax_error(home, source, workspace):
-        return False
-    # A language that claims only what it can parse must be let finish.
-    return any(
-        listing.words().claim(source.code) in (Claim.IF_IT_PARSES, Claim.KEYWORD)
-        and isinstance(syntax_error(name, source, workspace), UnfinishedError)
-        for name, listing in LANGUAGES.items()
-    )
-
-
-def readers(source: Source, beside: str, workspace: Workspace) -> list[str]:
-    """List the other languages that can parse a text."""
-    return [n for n in LANGUAGES if n != beside and not syntax_error(n, source, workspace)]
-
-
-def explain(error: TuttiError, choice: Choice, workspace: Workspace) -> TuttiError:
-    """Return the error to show for a failed entry, with what dispatch can add to it."""
-    source, language = choice.source, str(choice.language)
-    if choice.suitor and (theirs := syntax_error(choice.suitor, source, workspace)):
-        # Vitry has a `play` of its own, and Tune a `show`: what reads well there was meant there.
-        if is_fluent(language, source, workspace):
-            _add_hint(error, f"read as {LANGUAGES[choice.suitor].title}: {theirs.message}")
+    def syntax_error(self, language: str, source: Source) -> TuttiError | None:
+        try:
+            self.definitions.language(language).parse(source)
+        except TuttiError as error:
             return error
-        error = theirs
-    advise_on_case(error, source, [language] if choice.claimed else list(LANGUAGES))
-    if choice.claimed:
-        return error
-    others = readers(source, language, workspace)
-    if not syntax_error(language, source, workspace):
-        # Any row of words parses somewhere, so parsing alone says little about such a text.
-        others = [name for name in others if _knows_first_word(name, source, workspace)]
-    if others:
-        titles = " or ".join(LANGUAGES[name].title for name in others)
-        commands = " or ".join(f"`:{name}`" for name in others)
-        _add_hint(error, f"this would read as {titles}: put {commands} before it")
-    return error
+        return None
 
+    def knows(self, language: str, source: Source) -> bool:
+        """Tell whether a language can parse a text, and knows every name in it."""
+        names = self.names(language, source)
+        return isinstance(names, Names) and not names.unknown
 
-def advise_on_case(error: TuttiError, source: Source, languages: list[str]) -> None:
-    """Add a hint if a keyword in the wrong case stands at the fault, or earlier on its line."""
-    if not isinstance(error, SourceError) or error.span.source is not source:
-        return
-    line_start = source.code.rfind("\n", 0, error.span.start) + 1
-    line = source.code[max(line_start, error.span.start - 200) : error.span.end + 40].split("\n")[0]
-    for name in languages:
-        for keyword in LANGUAGES[name].words().KEYWORDS:
-            if keyword.lower() not in line.lower() or quote(keyword) in (error.hint or ""):
+    def reads(self, language: str, source: Source) -> bool:
+        """Tell whether a text means something in a language, if only as symbols."""
+        if self.definitions.language(language).has_symbols:
+            return not self.syntax_error(language, source)
+        return self.knows(language, source)
+
+    def knows_first_word(self, language: str, source: Source) -> bool:
+        """Ask about the first word, or in `name = ...`, about the first after the `=`."""
+        binding = re.match(r"[\w ]*=(?!=)", source.code)
+        word = _WORD.search(source.code, binding.end() if binding else 0)
+        if word is None:
+            return False
+        keywords = LANGUAGES[language].words().KEYWORDS
+        return word[0] in keywords or self.knows(language, Source(word[0]))
+
+    def choose(self, source: Source, *, as_music: bool = False) -> Choice:
+        """`as_music` is for a command's operand, where a symbol would be of no use."""
+        choice = self.by_claim(source)
+        language = str(choice.language)
+        if choice.command:
+            return choice
+        play = None if as_music else _PLAY.match(source.code)
+        if choice.claimed and not play:
+            return choice
+        owner = None if choice.claimed else self._operating(source)
+        if owner == language:
+            return choice
+        is_read = self.knows if as_music else self.reads
+        if is_read(language, source):
+            overrules = owner and self.rules.version() > 1
+            return Choice(owner, source, claimed=True) if overrules else choice
+        if play and "\n" not in source.code.strip():
+            found = Choice(None, source.after(play.end()), Span(source, *play.span(1)), True)
+        elif owner := owner or self._stand_in(source):
+            found = Choice(owner, source, stands_in=True)
+        else:
+            return choice
+        return found if self.rules.admit_new() else choice
+
+    def by_claim(self, source: Source) -> Choice:
+        """Choose by the rules of version 1 alone."""
+        if command := COMMAND.match(source.code):
+            rest = source.after(command.end())
+            language = command[1] if command[1] in LANGUAGES and rest.text else None
+            return Choice(language, rest, Span(source, *command.span(1)), claimed=True)
+        suitor = None
+        for name, listing in LANGUAGES.items():
+            claim = listing.words().claim(source.code)
+            if claim is Claim.NONE:
                 continue
-            found = re.search(rf"(?<![\w@-]){re.escape(keyword)}(?![\w-])", line, re.IGNORECASE)
-            if found and found[0] != keyword:
-                title = LANGUAGES[name].title
-                _add_hint(error, f"case matters: {title}'s keyword is {quote(keyword)}")
-                return
+            if claim is Claim.CERTAIN or not self.syntax_error(name, source):
+                return Choice(name, source, claimed=True)
+            if claim is Claim.KEYWORD:
+                suitor = suitor or name
+        return Choice(self.home, source, suitor=suitor)
 
+    def _owned(self, language: str, source: Source) -> int:
+        """Count the names in a text that a language has defined last."""
+        names = self.names(language, source)
+        own = names.own if isinstance(names, Names) else ()
+        return sum(self.definitions.origin(name) in (language, "") for name in own)
 
-def is_fluent(language: str, source: Source, workspace: Workspace) -> bool:
-    """Tell whether a language can parse a text, and has a meaning for its first word."""
-    parses = not syntax_error(language, source, workspace)
-    return parses and _knows_first_word(language, source, workspace)
+    def _operating(self, source: Source) -> str | None:
+        """Return the language that applies its own operators to its own names here."""
+        for name, language in self.definitions.started().items():
+            if language.operates(source.code) and self._owned(name, source):
+                return name
+        return None
 
+    def _stand_in(self, source: Source) -> str | None:
+        able = [name for name in STAND_INS if name != self.home and self.knows(name, source)]
+        return max(able, key=lambda name: self._owned(name, source), default=None)
 
-def _knows_first_word(language: str, source: Source, workspace: Workspace) -> bool:
-    word = re.search(r"[A-Za-z_]\w*", source.code)
-    interpreter = workspace.language(language)
-    known = [*LANGUAGES[language].words().KEYWORDS, *interpreter.names()]
-    return word is not None and word[0] in (*known, *interpreter.completions(""))
-
-
-def _add_hint(error: TuttiError, hint: str) -> None:
-    error.hint = f"{error.hint}\n{hint}" if error.hint else hint
+    def is_unfinished(self, source: Source) -> bool:
+        """Tell whether the entry goes on, on the next line."""
+        if is_blank(source.code):
+            return False
+        choice = self.choose(source)
+        if choice.language is None:
+            return False
+        if self.definitions.language(choice.language).unfinished(choice.source):
+            return True
+        if choice.claimed or choice.stands_in or self.reads(self.home, source):
+            return False
+        # A language that takes only what it can parse must be let finish.
+        for name, listing in LANGUAGES.items():
+            if listing.words().claim(source.code) in (Claim.IF_IT_PARSES, Claim.KEYWORD):
+                if isinstance(self.syntax_error(name, source), UnfinishedError):
+                    return True
+            elif (
+                name in STAND_INS
+                and self.definitions.language(name).unfinished(source)
+                and self.knows_first_word(name, source)
+                and not self.knows_first_word(self.home, source)
+            ):
+                return self.rules.admit_new()
+        return False

@@ -1,187 +1,283 @@
 """Run entries, each whole or not at all, and keep the loops in step with the definitions."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple, Protocol
 
 from ...languages.api import Mode
-from ...languages.common.errors import AnswerIsNo
+from ...languages.common.errors import AnswerIsNo, Quit
 from ...languages.common.source import Source
+from ...languages.registry import LANGUAGES, NOTATION
 from ...synth.errors import TuttiError, quote
-from ...synth.player.api import Player
-from ..store import script
-from ..terminal.console import Console
+from ...synth.player.api import Player, SilentPlayer
 from ..terminal.stdin import Lines
-from . import dispatch
-from .definitions import Snapshot, Workspace
-from .entry import DEFAULT_HOME, Entry, Memory, Record
-from .host import LineReader, ShellHost
-from .playback import Band
+from . import advice
+from .definitions import Definitions, Snapshot
+from .dispatch import COMMAND, Choice, Dispatcher, is_blank
+from .entry import CURRENT, Entry, Record, Rules
+from .host import EngineHost, Turn
+from .loops import Loops
+from .outside import Outside, Replay
+from .playback import Playback
+from .splitting import Splitter, is_script
 
 UNDO_DEPTH = 200
+_MAX_SCRIPT_DEPTH = 20
 
 
-class Shell:
+class CommandTable(Protocol):
+    def names(self) -> Collection[str]: ...
+
+    def run(self, engine: "Engine", choice: Choice) -> None: ...
+
+
+class FrontEnd:
+    """What a prompt or a pipe adds to an engine. This one adds nothing."""
+
+    def watch(self, name: str | None) -> None:
+        """Load a file again at each save; with None, watch none any more."""
+
+    def idle(self) -> AbstractContextManager[None]:
+        """Let other work be done for as long as the engine only waits."""
+        return nullcontext()
+
+
+class Step(NamedTuple):
+    """What `:undo` or `:redo` goes to, and the entry that lies between."""
+
+    definitions: Snapshot
+    text: str
+    names: tuple[str, ...]
+
+
+class Engine:
     def __init__(
         self,
-        console: Console,
-        hire: Callable[[], Player],
-        reader: LineReader,
+        outside: Outside,
+        commands: CommandTable,
+        open_player: Callable[[], Player] = SilentPlayer,
         *,
         seed: int | None = None,
         soundfont: Path | None = None,
+        scripts: tuple[Path | None, ...] = (),
     ) -> None:
-        self.console = console
-        self.band = Band(hire)
-        self.host = ShellHost(console, self.band, reader, seed)
+        self._console = outside.console
+        self._commands = commands
+        self.playback = Playback(open_player)
+        self.host = EngineHost(outside, self.playback, seed)
+        self.loops = Loops(self.host, self.playback)
         self.soundfont = soundfont
-        self.home = DEFAULT_HOME
-        self.records: list[Record] = []
-        self.on_record: Callable[[Record], None] = lambda record: None
-        self.past: deque[Snapshot] = deque(maxlen=UNDO_DEPTH)
-        self.future: deque[Snapshot] = deque()
-        self.last_loaded: str | None = None
-        self.loading: list[Path | None] = []  # the scripts under way, outermost first
-        self.watch: Callable[[str | None], None] | None = None  # set where files can be watched
-        self.idle: Callable[[], AbstractContextManager[None]] = nullcontext  # around a `:wait`
+        self._front = FrontEnd()
+        self._home = NOTATION
+        self._records: list[Record] = []
+        self._followers: list[Callable[[Record], None]] = []
+        self._past: deque[Step] = deque(maxlen=UNDO_DEPTH)
+        self._future: deque[Step] = deque()
+        self._scripts = scripts  # those under way, outermost first
+        self._last_loaded: str | None = None
+
+    def inner(self, outside: Outside, player: Callable[[], Player], seed: int) -> "Engine":
+        """Return a new engine for a script that an entry of this one runs."""
+        return Engine(
+            outside,
+            self._commands,
+            player,
+            seed=seed,
+            soundfont=self.soundfont,
+            scripts=self._scripts,
+        )
 
     @property
-    def workspace(self) -> Workspace:
-        return self.host.workspace
+    def definitions(self) -> Definitions:
+        return self.host.definitions
 
-    def choose(self, source: Source) -> dispatch.Choice:
-        return dispatch.choose(source, self.home, self.workspace)
+    @property
+    def front(self) -> FrontEnd:
+        return self._front
 
-    def is_unfinished(self, source: Source) -> bool:
-        return dispatch.is_unfinished(source, self.home, self.workspace)
+    def attach(self, front: FrontEnd) -> None:
+        self._front = front
 
-    def entries(self, lines: Lines, name: str, path: Path | None = None) -> Iterator[Entry]:
-        return script.read_entries(lines, name, path, self.is_unfinished)
+    @property
+    def home(self) -> str:
+        return self._home
+
+    def set_home(self, language: str) -> None:
+        self._home = language
+
+    @property
+    def last_loaded(self) -> str | None:
+        return self._last_loaded
+
+    @contextmanager
+    def loading(self, name: str) -> Iterator[None]:
+        """Make a file the last one loaded, even if it fails or loads others."""
+        try:
+            yield
+        finally:
+            self._last_loaded = name
+
+    @property
+    def records(self) -> Sequence[Record]:
+        return self._records
+
+    def follow(self, follower: Callable[[Record], None]) -> None:
+        """Tell `follower` of each entry that is accepted from now on."""
+        self._followers.append(follower)
+
+    def dispatcher(self, rules: Rules = CURRENT) -> Dispatcher:
+        return Dispatcher(self.definitions, self._home, rules)
+
+    def entries(
+        self, lines: Lines, name: str, path: Path | None = None, rules: Rules = CURRENT
+    ) -> Iterator[Entry]:
+        return iter(Splitter(lines, name, path, rules, self.dispatcher))
 
     def run_text(self, source: Source) -> None:
         """Run what was typed or pasted: one entry, one language's program, or a script."""
-        if "\n" in source.text.strip() and self._is_script(source):
-            self.run_script(source)
-        elif not dispatch.is_blank(source.code):
-            self.run(Entry(source, Memory()))
+        if "\n" in source.text.strip() and is_script(source, self.dispatcher()):
+            self._run_lines(source, CURRENT)
+        elif not is_blank(source.code):
+            self.run(Entry.of("")._replace(source=source))
 
-    def _is_script(self, source: Source) -> bool:
-        whole = self.choose(source)
-        if whole.language is None or script.COMMAND_LINE.search(whole.source.code):
-            return True
-        if whole.command:
-            return False
-        if script.HEADER.match(source.text):
-            return True
-        parses = not dispatch.syntax_error(whole.language, source, self.workspace)
-        if parses and whole.claimed and whole.language != self.home:
-            return False
-        parts = [self.choose(e.source) for e in self.entries(Lines(source.text), source.name)]
-        for part in parts:
-            is_foreign = part.language != whole.language
-            if is_foreign and not dispatch.is_fluent(whole.language, part.source, self.workspace):
-                return True
-        return not parses and not any(
-            dispatch.syntax_error(str(part.language), part.source, self.workspace) for part in parts
-        )
+    def run_script(self, source: Source, rules: Rules | None = None) -> None:
+        """Run a `.tutti` file. It has a home language of its own, at first the usual one."""
+        if len(self._scripts) >= _MAX_SCRIPT_DEPTH or source.path in self._scripts:
+            raise TuttiError(f"{quote(source.name, 200)} loads itself")
+        rehearsal = self.inner(Replay(), SilentPlayer, self.host.seeds.origin)
+        outer = self._home, self._scripts
+        self._home, self._scripts = NOTATION, (*self._scripts, source.path)
+        try:
+            self._run_lines(source, rules or Rules(None, partial(rehearsal._runs, source)))
+        finally:
+            self._home, self._scripts = outer
 
-    def run_script(self, source: Source) -> None:
+    def _runs(self, script: Source) -> bool:
+        try:
+            self.run_script(script, Rules(1))
+        except Quit:
+            pass
+        except TuttiError:
+            return False
+        return True
+
+    def _run_lines(self, source: Source, rules: Rules) -> None:
         """Run entries until one fails."""
         lines = Lines(source.text, source.first_line)
-        for entry in self.entries(lines, source.name, source.path):
+        for entry in self.entries(lines, source.name, source.path, rules):
             self.run(entry)
 
-    def run(self, entry: Entry) -> None:
-        choice = self.choose(entry.source)
-        if choice.language is None:
-            from ..commands import run_command
+    def replay(self, records: Iterable[Record], name: str, rules: Rules = CURRENT) -> int:
+        """Run entries again with no sound, printing or writing, and count those that fail."""
+        failures = 0
+        with self.host.facing(Replay()), self.playback.silenced():
+            for number, (text, self._home, memory) in enumerate(records, 2):
+                entry = Entry(Source(text, name, None, number), memory, rules)
+                failures += not self.attempt(partial(self.run, entry))
+            self.hush()
+        return failures
 
-            run_command(self, entry, choice)
+    def hush(self) -> None:
+        """Stop all sound, as an entry if the journal has to know."""
+        if self.playback.loops:
+            self.run(Entry.of(":stop"))
         else:
-            with self.transaction(entry):
-                self.evaluate_entry(choice, Mode.ENTRY)
+            self.playback.stop()
 
-    def evaluate_entry(self, choice: dispatch.Choice, mode: Mode) -> None:
+    def run(self, entry: Entry) -> None:
+        with self.host.serving(entry, self._home):
+            choice = self.choose(entry.source, whole=True)
+            if choice.language is not None:
+                with self.transaction():
+                    self.evaluate(choice, Mode.ENTRY)
+            elif COMMAND.match(entry.source.code):
+                self._commands.run(self, choice)
+            else:  # it is kept with the colon that it lacks
+                self.run(entry._replace(source=entry.source.prefixed(":")))
+
+    def choose(self, source: Source, *, whole: bool = False) -> Choice:
+        """Choose the language of the `whole` entry or of its operand; on replay, the same again."""
+        _, memory, rules = self.host.turn.entry
+        if memory.language in LANGUAGES and not COMMAND.match(source.code):
+            return Choice(memory.language, source, claimed=True)
+        return self.dispatcher(rules).choose(source, as_music=not whole)
+
+    def evaluate(self, choice: Choice, mode: Mode) -> None:
+        """Evaluate an entry or an operand."""
+        language, (_, memory, rules) = str(choice.language), self.host.turn.entry
+        before = self.host.checkpoint()
+        invited = language == self._home or choice.command is not None or choice.stands_in
         try:
-            self._evaluate(str(choice.language), choice.source, mode)
+            self.host.evaluate(language, choice.source, mode, invited=invited)
         except AnswerIsNo:
             raise
         except TuttiError as error:
-            raise dispatch.explain(error, choice, self.workspace) from None
+            self.host.rewind(before._replace(seeds=self.host.seeds))
+            if not choice.claimed and not choice.stands_in:
+                # A lazy value may have only now turned out not to be a phrase.
+                again = self.choose(choice.source, whole=mode is Mode.ENTRY)
+                if again.stands_in:
+                    return self.evaluate(again, mode)
+            commands = self._commands.names()
+            raise advice.explain(error, choice, self.dispatcher(rules), commands) from None
+        memory.language = None if choice.command else language
+        return None
 
     def evaluate_file(self, language: str, source: Source, mode: Mode) -> None:
         try:
-            self._evaluate(language, source, mode)
+            self.host.evaluate(language, source, mode)
         except TuttiError as error:
-            dispatch.advise_on_case(error, source, [language])
+            advice.advise_on_case(error, source, [language])
             raise
 
-    def _evaluate(self, language: str, source: Source, mode: Mode) -> None:
-        self.host.language = language
-        try:
-            self.workspace.language(language).evaluate(source, mode)
-        finally:
-            self.console.progress("")
-
     @contextmanager
-    def transaction(self, entry: Entry) -> Iterator[None]:
-        """Accept what is done inside, as one step for `:undo`, or else take all of it back."""
-        workspace, seeds, home = self.workspace, self.host.seeds, self.home
-        before, it, seeds_taken = workspace.snapshot(), workspace.it, seeds.taken
-        self.host.begin(entry.memory)
+    def transaction(self) -> Iterator[Turn]:
+        """Accept the entry under way, as one step for `:undo`, or else take all of it back."""
+        turn, before = self.host.turn, self.host.checkpoint()
         try:
-            yield
-            changed = workspace.changed_since(before)
+            yield turn
+            changed = self.definitions.changed_since(before.definitions)
             if changed:
-                self._swap_loops()
+                self.loops.follow(turn.defined)
         except BaseException:
-            workspace.restore(before)
-            workspace.it, seeds.taken = it, seeds_taken
+            self.host.rewind(before)
             raise
         if changed:
-            self.past.append(before)
-            self.future.clear()
-        self.record(Record(entry.source.text, home, entry.memory))
+            self._past.append(Step(before.definitions, turn.record.text, tuple(turn.defined)))
+            self._future.clear()
+        self.accept()
 
-    @contextmanager
-    def trial(self) -> Iterator[None]:
-        """Keep no definition that is made inside."""
-        before = self.workspace.snapshot()
-        try:
-            yield
-        finally:
-            self.workspace.restore(before)
+    def accept(self) -> None:
+        """Put the entry under way on record."""
+        record = self.host.turn.record
+        self._records.append(record)
+        for follower in self._followers:
+            follower(record)
 
-    def record(self, record: Record) -> None:
-        self.records.append(record)
-        self.on_record(record)
+    def undo(self) -> Step:
+        if not self._past:
+            raise TuttiError("there is no definition to take back")
+        return self._travel(self._past, self._future)
 
-    def _swap_loops(self) -> None:
-        phrases = {}
-        for name in self.band.loops:
-            music = self.workspace.phrase(name)
-            if music is None:
-                hint = f"`:stop {name}` frees the name"
-                raise TuttiError(f"{quote(name)} is looping, so it has to stay music", hint)
-            phrases[name] = music
-        self.band.loop(phrases)
+    def redo(self) -> Step:
+        if not self._future:
+            raise TuttiError("there is nothing to bring back")
+        return self._travel(self._future, self._past)
 
-    def travel(self, away: deque[Snapshot], back: deque[Snapshot]) -> None:
+    def _travel(self, away: deque[Step], back: deque[Step]) -> Step:
         """Go to the last state of `away`, leaving the present one on `back`."""
-        present = self.workspace.snapshot()
-        self.workspace.restore(away[-1])
+        present, step = self.definitions.snapshot(), away[-1]
+        self.definitions.restore(step.definitions)
         try:
-            for name in list(self.band.loops):
-                if self.workspace.phrase(name) is None:
-                    self.band.stop(name)
-                    self.host.notice(f"{quote(name)} is no longer defined, so its loop has stopped")
-            self._swap_loops()
+            self.loops.follow((), drop_lost=True)
         except BaseException:
-            self.workspace.restore(present)
+            self.definitions.restore(present)
             raise
-        away.pop()
-        back.append(present)
+        back.append(away.pop()._replace(definitions=present))
+        return step
 
     def attempt(self, action: Callable[[], None]) -> bool:
         """Do something for the user, report any error, and tell whether all went well."""
@@ -190,6 +286,6 @@ class Shell:
         except AnswerIsNo as answer:
             self.host.print(answer.message)
         except Exception as error:
-            self.console.failure(error)
+            self._console.failure(error)
             return False
         return True

@@ -1,57 +1,117 @@
-"""The world as languages see it, noting in each entry's `Memory` what it gave."""
+"""The world as languages see it, one entry at a time."""
 
-import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import urandom
 from pathlib import Path
 from random import Random
-from typing import Protocol
+from typing import NamedTuple
 
-from ...synth import files
+from ...languages.api import Mode
+from ...languages.common.source import Source
+from ...languages.registry import NOTATION
 from ...synth.errors import TuttiError
-from ...synth.score import Music
+from ...synth.files import Content
+from ...synth.score import Music, alike
 from ..terminal.console import Console
-from .definitions import Kept, Workspace
-from .entry import Memory
-from .playback import Band
+from .definitions import EMPTY, IT, Definition, Definitions, Snapshot
+from .entry import VERSION, Entry, Record
+from .outside import Outside
+from .playback import Playback
+from .recollection import Recollection
 
 
-class LineReader(Protocol):
-    def __call__(self, prompt: str, /) -> str | None: ...
-
-
-class Seeds:
+class Seeds(NamedTuple):
     """The series of seeds that entries take, one each, when they first draw."""
 
-    def __init__(self, origin: int | None) -> None:
-        self.origin = int.from_bytes(urandom(8)) if origin is None else origin
-        self.taken = 0
+    origin: int
+    taken: int = 0
 
-    def take(self) -> int:
-        self.taken += 1
-        return Random(f"{self.origin}/{self.taken}").getrandbits(48)
+    def number(self, name: object) -> int:
+        return Random(f"{self.origin}/{name}").getrandbits(48)
 
 
-class ShellHost:
-    def __init__(self, console: Console, band: Band, reader: LineReader, seed: int | None) -> None:
-        self.console = console
-        self.band = band
-        self.reader = reader
-        self.seeds = Seeds(seed)
-        self.workspace = Workspace(self)
-        self.language = ""  # the one that is evaluating
-        self.shares_phrases = True  # false for a whole program, which stands alone
-        self.replaying = False
+class Checkpoint(NamedTuple):
+    definitions: Snapshot
+    it: Definition | None
+    seeds: Seeds
+
+
+class Turn:
+    """The entry under way."""
+
+    def __init__(self, entry: Entry, home: str, outside: Outside) -> None:
+        self.entry = entry
+        self.record = Record(entry.source.text, home, entry.memory)
+        self.outside = Recollection(entry.memory, outside)
+        self.random: Random | None = None
+        self.defined: dict[str, None] = {}
+
+
+class EngineHost:
+    def __init__(self, outside: Outside, playback: Playback, seed: int | None) -> None:
+        self._outside = outside
+        self._playback = playback
+        self._seeds = Seeds(int.from_bytes(urandom(8)) if seed is None else seed)
+        self._definitions = Definitions(self)
+        self._shares_phrases = True  # false for a whole program, which stands alone
+        self._it: Definition | None = None
+        self._turn = Turn(
+            Entry.of(""), NOTATION, outside
+        )  # that of a verb, which is one long entry
+        self._language = ""  # the one that is evaluating, or did so last
+        self._is_guest = False
+        self._subject = ""  # the phrase whose bare name is being evaluated
         self._captured: list[Music] | None = None
-        self.begin(Memory())
 
-    def begin(self, memory: Memory) -> None:
-        self._memory = memory
-        self._random: Random | None = None
-        self._answered = 0
-        self._defined: set[str] = set()
-        self._skips_writes = memory.wrote
+    @property
+    def definitions(self) -> Definitions:
+        return self._definitions
+
+    @property
+    def turn(self) -> Turn:
+        return self._turn
+
+    @property
+    def console(self) -> Console:
+        return self._outside.console
+
+    @property
+    def seeds(self) -> Seeds:
+        return self._seeds
+
+    def reseed(self, origin: int) -> None:
+        self._seeds = Seeds(origin)
+
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(self._definitions.snapshot(), self._it, self._seeds)
+
+    def rewind(self, checkpoint: Checkpoint) -> None:
+        self._definitions.restore(checkpoint.definitions)
+        _, self._it, self._seeds = checkpoint
+
+    def forget(self) -> None:
+        self.rewind(Checkpoint(EMPTY, None, self._seeds))
+
+    @contextmanager
+    def serving(self, entry: Entry, home: str) -> Iterator[Turn]:
+        outer, self._turn = self._turn, Turn(entry, home, self._outside)
+        try:
+            yield self._turn
+        finally:
+            # What lazy music reads or draws between entries belongs to none of them.
+            self._turn = outer if outer.record.text else Turn(Entry.of(""), home, self._outside)
+
+    @contextmanager
+    def facing(self, outside: Outside) -> Iterator[None]:
+        outer, self._outside = self._outside, outside
+        try:
+            yield
+        finally:
+            self._outside = outer
+            if not self._turn.record.text:
+                self._turn = Turn(Entry.of(""), self._turn.record.home, outer)
 
     @contextmanager
     def capture(self) -> Iterator[list[Music]]:
@@ -65,22 +125,89 @@ class ShellHost:
     @contextmanager
     def apart(self) -> Iterator[None]:
         """Put the definitions aside, for a program that stands alone."""
-        outer = self.workspace, self.shares_phrases
-        self.workspace, self.shares_phrases = Workspace(self), False
+        outer = self._definitions, self._shares_phrases
+        self._definitions, self._shares_phrases = Definitions(self), False
         try:
             yield
         finally:
-            self.workspace, self.shares_phrases = outer
+            self._definitions, self._shares_phrases = outer
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Keep no definition that is made inside."""
+        turn, before = self.turn, self._definitions.snapshot()
+        defined, turn.defined = turn.defined, {}
+        try:
+            yield
+        finally:
+            self._definitions.restore(before)
+            turn.defined = defined
+
+    def evaluate(self, language: str, source: Source, mode: Mode, *, invited: bool = True) -> None:
+        """Run a source. A language that was not `invited` has claimed it by a keyword."""
+        self._is_guest = not invited and mode is Mode.ENTRY and language != self._language
+        self._language, self._subject = language, source.code.strip()
+        try:
+            self._definitions.language(language).evaluate(source, mode)
+        finally:
+            self._subject = ""
+            self.console.progress("")
+
+    def pause(self) -> None:
+        """Wait for Enter, which is no answer to remember."""
+        self._outside.read_line("")
+
+    def keep(self, name: str, music: Music, origin: str = "kept") -> None:
+        """Name music that no language holds."""
+        self._define(name, origin, music)
+
+    def _define(self, name: str, origin: str, music: Music | None) -> None:
+        turn, known = self.turn, self._definitions.phrases
+        recipe: tuple[Record, ...] = (turn.record,)
+        if self._it is not None and music is self._it.kept:
+            recipe = (*self._it.recipe, *recipe)
+        parts: set[str] = set()
+        if not turn.defined:  # the names of a longer program do not say which is made of which
+            for word in set(re.findall(r"\w+", turn.record.text[:10_000])) - {name}:
+                parts |= {word, *known[word].parts} if word in known else set()
+        self._definitions.define(name, Definition(origin, music, recipe, frozenset(parts)))
+        turn.defined[name] = None
+
+    def sound(self, music: Music, play: Callable[[Music], None]) -> None:
+        """Have music played and become `it`. A loop's new music is heard on the bar, not twice."""
+        swapped = [name for name in self.turn.defined if self._playback.has(name)]
+        readings = self._definitions.phrase, self._definitions.as_written
+        if not any(alike(read(name), music) for name in swapped for read in readings):
+            play(music)
+        self._it = Definition(IT, music, (self.turn.record,))
+
+    # The rest is `Host`, as the languages know it.
 
     @property
     def random(self) -> Random:
-        if self._random is None:
-            if self._memory.seed is None:
-                self._memory.seed = self.seeds.take()
-            self._random = Random(self._memory.seed)
-        return self._random
+        turn = self.turn
+        if turn.random is None:
+            memory = turn.entry.memory
+            if memory.seed is None:
+                self._seeds = self._seeds._replace(taken=self._seeds.taken + 1)
+                memory.seed = self._seeds.number(self._seeds.taken)
+            turn.random = Random(memory.seed)
+        return turn.random
+
+    @property
+    def version(self) -> int:
+        _, memory, rules = self.turn.entry
+        if memory.version is None and rules.version() < VERSION:
+            memory.version = rules.version()
+        return memory.version or VERSION
+
+    @property
+    def is_guest(self) -> bool:
+        return self._is_guest
 
     def play(self, music: Music) -> None:
+        if self._definitions.origin(self._subject) == self._language:
+            music = self._definitions.setup.of(self._subject).dress(music)
         if self._captured is None:
             self.audition(music)
         else:
@@ -88,74 +215,50 @@ class ShellHost:
 
     def audition(self, music: Music) -> None:
         if self._captured is None:
-            if not self._is_about_to_loop(music):
-                self.band.play(music)
-            self.workspace.it = music
-
-    def _is_about_to_loop(self, music: Music) -> bool:
-        """Tell whether this is a loop's new music, which is heard on the bar and not twice."""
-        swapped = self._defined.intersection(self.band.loops)
-        readings = self.workspace.phrase, self.workspace.as_written
-        return any(read(name) == music for name in swapped for read in readings)
+            self.sound(music, self._playback.play)
 
     def print(self, line: str) -> None:
-        if not self.replaying:
-            self.console.print(line)
+        self.console.print(line)
 
     def warn(self, warning: TuttiError) -> None:
-        if not self.replaying:
-            self.console.warning(warning)
+        self.console.warning(warning)
 
     def notice(self, text: str) -> None:
-        if not self.replaying:
-            self.console.notice(text)
+        self.console.notice(text)
 
     def progress(self, text: str) -> None:
         self.console.progress(text)
 
     def read_line(self, prompt: str) -> str | None:
-        return self._answer(lambda: None if self.replaying else self.reader(prompt))
+        return self.turn.outside.read_line(prompt)
 
     def recall(self, work: Callable[[], str]) -> str:
-        return self._answer(work) or ""
-
-    def _answer(self, ask: Callable[[], str | None]) -> str | None:
-        answers = self._memory.answers
-        if self._answered == len(answers):
-            answers.append(ask())
-        self._answered += 1
-        return answers[self._answered - 1]
+        return self.turn.outside.recall(work)
 
     def exists(self, path: Path) -> bool:
-        return path.as_posix() in self._memory.files or os.path.isfile(path)
+        return self.turn.outside.exists(path)
 
-    def read_file(self, path: Path, instead: Path | None = None) -> bytes:
-        known = self._memory.files
-        if path.as_posix() not in known:
-            known[path.as_posix()] = files.read_file(instead or path)
-        return known[path.as_posix()]
+    def read_file(self, path: Path) -> bytes:
+        return self.turn.outside.read_file(path)
 
-    def write_files(
-        self, contents: Mapping[Path, files.Content], /, *, replace: bool = True
-    ) -> None:
-        if self._skips_writes or self.replaying:
-            return
-        files.write_files(contents, replace=replace)
-        self._memory.wrote = True
-        for path in contents:
-            self._memory.files.pop(path.as_posix(), None)
+    def write_files(self, contents: Mapping[Path, Content], /, *, replace: bool = True) -> bool:
+        return self.turn.outside.write_files(contents, replace=replace)
 
-    def define(self, name: str, kept: Kept | None = None) -> None:
-        self.workspace.define(name, kept or self.language)
-        self._defined.add(name)
+    def define(self, name: str) -> None:
+        self._define(name, self._language, None)
 
     def phrase(self, name: str) -> Music | None:
-        return self.workspace.phrase(name) if self.shares_phrases else None
-
-    version = 2
+        if not self._shares_phrases:
+            return None
+        if name == IT and IT not in self._definitions.phrases:
+            return self._it and self._it.kept
+        return self._definitions.phrase(name)
 
     def has_phrase(self, name: str) -> bool:
-        return name in self.phrase_names()
+        is_it = name == IT and self._it is not None
+        return self._shares_phrases and (is_it or self._definitions.may_be_music(name))
 
     def phrase_names(self) -> Iterable[str]:
-        return self.workspace.names() if self.shares_phrases else ()
+        if not self._shares_phrases:
+            return ()
+        return [*self._definitions.phrases, *[IT] * (self._it is not None)]

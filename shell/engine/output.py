@@ -1,4 +1,4 @@
-"""Hire the live player, on the output that the user asked for or used last."""
+"""Start the live player, on the output that the user asked for or used last."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING

@@ -1,44 +1,68 @@
 """What is playing: the shell's side of the player, with the loops by name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 
 from ...synth.errors import TuttiError, quote, suggest
-from ...synth.player.api import Player, Progress
-from ...synth.score import Music
+from ...synth.player.api import Player, Progress, SilentPlayer
+from ...synth.score import Music, alike
 
 
-class Band:
+class Playback:
     """Starts its player at the first need, so that silent work costs no process."""
 
-    def __init__(self, hire: Callable[[], Player]) -> None:
-        self._hire = hire
-        self.hired: Player | None = None
+    def __init__(self, open_player: Callable[[], Player]) -> None:
+        self._open = open_player
+        self._player: Player | None = None
         self._loops: dict[str, Music] = {}
         self.muted: frozenset[str] = frozenset()
         self.tempo: Fraction | None = None
-        self.replace_next = False  # whether the next one-off phrase cuts in, or waits its turn
+        self._cuts_in = False
 
     @property
     def player(self) -> Player:
-        if self.hired is None:
-            self.hired = self._hire()
+        return self.open()
+
+    def open(self) -> Player:
+        if self._player is None:
+            self._player = self._open()
             if self.tempo is not None:
-                self.hired.set_tempo(self.tempo)
-        return self.hired
+                self._player.set_tempo(self.tempo)
+        return self._player
+
+    @contextmanager
+    def silenced(self) -> Iterator[None]:
+        outer, self._player = self._player, SilentPlayer()
+        try:
+            yield
+        finally:
+            self._player = outer
+        self.set_tempo(self.tempo)
+
+    def has(self, name: str) -> bool:
+        return name in self._loops and self.player.is_looping(name)
+
+    def cut_in(self) -> None:
+        """Let the next one-off phrase replace those under way, rather than wait its turn."""
+        self._cuts_in = True
+
+    def wait(self) -> None:
+        if self._player is not None:
+            self._player.finish()
 
     @property
     def loops(self) -> dict[str, Music]:
         return {name: music for name, music in self._loops.items() if self.player.is_looping(name)}
 
     def play(self, music: Music) -> None:
-        self.player.play(music, replace=self.replace_next)
-        self.replace_next = False
+        self.player.play(music, replace=self._cuts_in)
+        self._cuts_in = False
 
     def loop(self, phrases: Mapping[str, Music]) -> None:
         """Start or swap the loops whose music is new."""
         old = self.loops
-        new = {name: music for name, music in phrases.items() if old.get(name) != music}
+        new = {name: music for name, music in phrases.items() if not alike(old.get(name), music)}
         if new:
             self.player.loop(new)
             self._loops, self.muted = old | new, self.muted.intersection(old)
@@ -56,13 +80,13 @@ class Band:
         self.muted = muted
 
     def set_tempo(self, tempo: Fraction | None) -> None:
-        if self.hired is not None:
-            self.hired.set_tempo(tempo)
+        if self._player is not None:
+            self._player.set_tempo(tempo)
         self.tempo = tempo
 
     def stop(self, name: str | None = None) -> None:
-        if self.hired is not None:
-            self.hired.stop(name)
+        if self._player is not None:
+            self._player.stop(name)
         self._loops = {n: music for n, music in self._loops.items() if name not in (None, n)}
         self.muted = self.muted.intersection(self._loops)
 
@@ -70,11 +94,11 @@ class Band:
         """End the loops, as the end of a script does, and let the one-off phrases play out."""
         for name in self.loops:
             self.stop(name)
-        if self.hired is not None:
-            self.hired.finish(progress)
+        if self._player is not None:
+            self._player.finish(progress)
 
     def close(self) -> None:
         self._loops = {}
-        if self.hired is not None:
-            self.hired.close()
-            self.hired = None
+        if self._player is not None:
+            self._player.close()
+            self._player = None

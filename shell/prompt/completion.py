@@ -14,6 +14,8 @@ from ...synth.errors import TuttiError
 from ...synth.files import user_path
 from ...synth.midi.general_midi import INSTRUMENTS
 from ...synth.player.api import Ports
+from ..commands.manual import topics
+from ..commands.table import commands, find_command, groups
 from ..engine.sources import bundled_scores
 from ..terminal.console import one_line
 from .classifier import Reading
@@ -27,7 +29,7 @@ Words = Iterable[tuple[str, str]]  # each with a few words about it
 class ShellCompleter(Completer):
     def __init__(self, reading: Reading, ports: Callable[[], Ports]) -> None:
         self._reading = reading
-        self._shell = reading.shell
+        self._engine = reading.engine
         self._ports = ports
 
     def get_completions(self, document: Document, event: CompleteEvent) -> Iterator[Completion]:
@@ -38,10 +40,8 @@ class ShellCompleter(Completer):
                 yield from self._in_entry(
                     choice.source.text, choice.language if choice.command else None
                 )
-            elif choice.command.end == len(before):
-                from ..commands import COMMANDS
-
-                words = ((name, found.summary) for name, found in sorted(COMMANDS.items()))
+            elif choice.command.end == len(before) and before.lstrip().startswith(":"):
+                words = ((name, found.summary) for name, found in sorted(commands().items()))
                 yield from _starting(choice.command.text, words)
             else:
                 yield from self._in_command(choice.command.text, choice.source.text)
@@ -57,26 +57,24 @@ class ShellCompleter(Completer):
                 own = listing.words()
                 words |= {k: name for k in own.KEYWORDS if own.claim(k) is not Claim.NONE}
         for name in languages:
-            language = self._shell.workspace.language(name)
+            language = self._engine.definitions.language(name)
             words |= dict.fromkeys(language.completions(before), name)
             words |= dict.fromkeys(LANGUAGES[name].words().KEYWORDS, name) | language.names()
         yield from _starting(word, [*(words | dict(self._phrases())).items()])
 
     def _phrases(self) -> Words:
-        workspace = self._shell.workspace
-        return [(name, workspace.origin(name)) for name in workspace.names()]
+        origin = self._engine.definitions.origin
+        return [(name, origin(name)) for name in self._engine.host.phrase_names()]
 
     def _in_command(self, name: str, before: str) -> Iterator[Completion]:
         """Offer what the command's usage line has at this place."""
         from ..commands.devices import OTHER_OUTPUTS
-        from ..commands.help import topics
-        from ..commands.registry import find_command
 
         found = find_command(name)
         places = found.usage.split()[1:] if found else []
         typed = _ARGUMENT.findall(before)
         word = typed.pop() if typed and before.endswith(typed[-1]) else ""
-        if not places:
+        if not found or not places:
             return
         place = places[min(len(typed), len(places) - 1)].strip("[].")
         if len(typed) >= len(places) and place in ("PORT", "INPUT", "FILE"):
@@ -88,10 +86,14 @@ class ShellCompleter(Completer):
                 loops = name in ("stop", "mute", "unmute", "solo")
                 yield from _starting(
                     word,
-                    (p for p in self._phrases() if not loops or p[0] in self._shell.band.loops),
+                    (
+                        p
+                        for p in self._phrases()
+                        if not loops or p[0] in self._engine.playback.loops
+                    ),
                 )
             elif kind == "TOPIC":
-                yield from _starting(word, ((topic, "") for topic in topics()))
+                yield from _starting(word, ((topic, "") for topic in topics(groups())))
             elif kind == "PROGRAM":
                 yield from _holding(word, ["drums", "auto", *INSTRUMENTS])
             elif kind == "PORT":
@@ -99,15 +101,13 @@ class ShellCompleter(Completer):
                 yield from _holding(word, [*self._ports().outputs, *others])
             elif kind == "INPUT":
                 yield from _holding(word, self._ports().inputs)
-            elif kind == "VOICE":
-                satie = self._shell.workspace.language("satie")
-                yield from _starting(
-                    word, (n for n in satie.names().items() if "voice" in n[1].lower())
-                )
             elif kind in ("EXPR", "ENTRY"):
-                yield from self._in_entry(before, name if name in LANGUAGES else "vitry")
+                yield from self._in_entry(before, name if name in LANGUAGES else found.language)
             elif kind == "X":
                 yield from _starting(word, self._phrases())
+            elif found.language:
+                language = self._engine.definitions.language(found.language)
+                yield from _starting(word, language.arguments(kind).items())
             if kind.startswith("FILE") or (kind == "X" and word):
                 yield from _paths(word)
                 if name not in ("write", "write!", "save", "save!"):

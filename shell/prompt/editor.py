@@ -3,7 +3,7 @@
 import asyncio
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from prompt_toolkit import PromptSession
@@ -18,12 +18,12 @@ from prompt_toolkit.layout import ConditionalContainer, FormattedTextControl, HS
 from prompt_toolkit.output import create_output
 
 from ...synth.player.client.live import LivePlayer
-from ..engine.engine import Shell
+from ..engine.engine import Engine
 from ..store.history import HistoryFile
 from ..terminal.console import printable
 from .classifier import CONTINUATION, Reading
 from .colours import STYLE, EntryLexer
-from .completion import ShellCompleter
+from .front import Job, ShellFront
 from .toolbar import toolbar
 
 REFRESH_SECONDS = 0.08
@@ -63,14 +63,14 @@ def typing_ahead() -> Iterator[None]:
             termios.tcsetattr(sys.stdin, termios.TCSANOW, modes)
 
 
-class Editor:
+class Editor(ShellFront):
     """Reads entries. Evaluation happens between readings, where Ctrl-C can interrupt it."""
 
-    def __init__(self, shell: Shell, player: LivePlayer, history: HistoryFile) -> None:
-        self._shell = shell
-        self._reading = Reading(shell)
-        self._jobs: deque[Callable[[], None]] = deque()
-        self._writes: deque[Callable[[], None]] = deque()
+    def __init__(self, engine: Engine, player: LivePlayer, history: HistoryFile) -> None:
+        super().__init__(engine)
+        self._reading = Reading(engine)
+        self._jobs: deque[Job] = deque()
+        self._writes: deque[Job] = deque()
         self._drawn = False  # whether the prompt is on the screen
         self._draft = Document()
         self._toolbar: StyleAndTextTuples = []
@@ -81,6 +81,7 @@ class Editor:
             lambda: [("class:label", self._reading.label(self._session.default_buffer.text))],
             multiline=True,
             prompt_continuation=[("class:continuation", CONTINUATION)],
+            enable_suspend=True,
             lexer=EntryLexer(self._reading),
             style=STYLE,
             include_default_pygments_style=False,
@@ -95,7 +96,7 @@ class Editor:
         assert isinstance(rows, HSplit)
         view = Window(FormattedTextControl(self._draw_toolbar), dont_extend_height=True)
         rows.children.append(ConditionalContainer(view, ~is_done))
-        shell.console.defer = self._defer
+        engine.host.console.defer_to(self._defer)
 
     def _keys(self) -> KeyBindings:
         keys = KeyBindings()
@@ -115,8 +116,10 @@ class Editor:
 
         return keys
 
-    def read(self) -> str | Callable[[], None]:
+    def read(self) -> str | Job:
         """Return an entry, or a job that another thread has scheduled."""
+        if self._jobs:
+            return self._jobs.popleft()
         self._reading.choose.cache_clear()
         draft, self._draft = self._draft, Document()
         self._session.app.erase_when_done = False
@@ -138,11 +141,21 @@ class Editor:
         except EOFError:
             return None
 
-    def schedule(self, job: Callable[[], None]) -> None:
+    def schedule(self, job: Job) -> None:
         """From any thread, have `read` return a job. What is being typed stays."""
         self._jobs.append(job)
+        with suppress(RuntimeError):  # the loop has closed, and the next one will find the job
+            if loop := self._session.app.loop:
+                loop.call_soon_threadsafe(self._wake)
 
-    def _defer(self, write: Callable[[], None]) -> bool:
+    def _wake(self) -> None:
+        app = self._session.app
+        if self._jobs and app.is_running and not app.is_done and not self._writes:
+            self._draft = self._session.default_buffer.document
+            app.erase_when_done = True
+            app.exit(exception=_Woken())
+
+    def _defer(self, write: Job) -> bool:
         if self._drawn:
             self._writes.append(write)
         return self._drawn
@@ -155,13 +168,14 @@ class Editor:
 
     def _draw_toolbar(self) -> StyleAndTextTuples:
         size = self._output.get_size()
-        usage = self._reading.usage(self._session.default_buffer.document.text_before_cursor)
-        self._toolbar = toolbar(self._shell, usage, size.columns - 1, max(3, size.rows // 2))
+        typed = self._session.default_buffer.document
+        usage = self._reading.usage(typed.text, typed.text_before_cursor)
+        self._toolbar = toolbar(self._engine, usage, size.columns - 1, max(3, size.rows // 2))
         return self._toolbar
 
     def _start_tending(self) -> None:
         asyncio.get_running_loop().set_exception_handler(
-            lambda _, fault: self._shell.console.failure(
+            lambda _, fault: self._engine.host.console.failure(
                 fault.get("exception") or RuntimeError(fault["message"])
             )
         )
@@ -175,12 +189,10 @@ class Editor:
             if app.is_done:
                 return
             # Load the home language while the first entry is being typed, not after Enter.
-            self._shell.workspace.language(self._shell.home)
+            self._engine.definitions.language(self._engine.home)
             if self._writes:
                 await run_in_terminal(self._flush)
             elif self._jobs:
-                self._draft = self._session.default_buffer.document
-                app.erase_when_done = True
-                app.exit(exception=_Woken())
+                self._wake()
             elif self._toolbar != self._draw_toolbar():
                 app.invalidate()

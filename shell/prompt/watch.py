@@ -1,16 +1,10 @@
 """Notice that a file was saved, whether in place or by renaming another over it."""
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
-from functools import partial
-from threading import Event, Lock, Thread
+from collections.abc import Callable
+from threading import Event, Thread
 
-from ...languages.common.errors import Quit
 from ...synth.files import user_path
-from ..engine.engine import Shell
-from ..engine.entry import load_entry
-from ..terminal.console import OutputClosed
 
 POLL_SECONDS = 0.05
 
@@ -53,32 +47,3 @@ class Watcher:
                 loaded = stamp
                 self._on_save(name)
             seen = stamp
-
-
-def reload_saved(shell: Shell, name: str) -> None:
-    shell.band.replace_next = True
-    shell.run(load_entry(name))
-    shell.console.notice(f"reloaded {name}")
-
-
-@contextmanager
-def watch_in_background(shell: Shell) -> Iterator[None]:
-    """Reload saved files on the watcher's thread, whenever this one is in `Shell.idle`."""
-    turn = Lock()
-
-    def on_save(name: str) -> None:
-        with turn, suppress(Quit, OutputClosed):
-            shell.attempt(partial(reload_saved, shell, name))
-
-    @contextmanager
-    def idle() -> Iterator[None]:
-        turn.release()
-        try:
-            yield
-        finally:
-            turn.acquire()
-
-    turn.acquire()  # for good: after the block, no save is loaded any more
-    with closing(Watcher(on_save)) as watcher:
-        shell.watch, shell.idle = watcher.watch, idle
-        yield

@@ -5,11 +5,10 @@ from contextlib import suppress
 
 from ...synth.errors import TuttiError
 from ..terminal.console import Console
-from .script import check_version
 from .settings import data_folder
+from .versions import json_header, json_version
 
 VERSION = 1
-_HEADER = json.dumps({"format": "tutti history", "version": VERSION}) + "\n"
 _LONGEST_ENTRY = 100_000  # characters; a longer paste belongs in a file
 
 
@@ -19,13 +18,12 @@ class HistoryFile:
         self._writable = True
         try:
             with self._path.open("rb") as file:
-                version = int(json.loads(file.readline())["version"])
-            check_version(str(self._path), version, VERSION)
+                json_version(self._path, file.readline(), VERSION)
         except TuttiError as error:
             console.warning(error)
             self._writable = False
-        except (OSError, ValueError, KeyError, TypeError):
-            pass  # there is no history yet, or its entries are all that is left of it
+        except OSError:
+            pass  # there is no history yet
 
     def read(self) -> list[str]:
         """Return the entries, oldest first, without any that was half written."""
@@ -45,6 +43,6 @@ class HistoryFile:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._path.touch(mode=0o600)
             with self._path.open("ab", buffering=0) as file:
-                header = "" if file.tell() else _HEADER
+                header = b"" if file.tell() else json_header("history", VERSION)
                 # The line break comes first, and so ends an entry that another shell left cut off.
-                file.write(f"{header}\n{json.dumps(entry)}".encode())
+                file.write(header + f"\n{json.dumps(entry)}".encode())

@@ -4,20 +4,17 @@ import json
 import os
 import time
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from ...languages.common.source import Source
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural, quote
-from ...synth.player.api import SilentPlayer
-from ..engine.engine import Shell
-from ..engine.entry import Entry, Memory, Record
-from .script import check_version, home_switch
+from ..engine.engine import Engine
+from ..engine.entry import VERSION, Memory, Record, Rules
+from .script import home_switch
 from .settings import data_folder
+from .versions import json_header, json_version
 
-VERSION = 1
 JOURNALS_KEPT = 100
 
 
@@ -37,14 +34,17 @@ def _line(record: Record) -> bytes:
 
 
 class Journal:
-    """Follows a shell's records. Its file appears with the first, so an idle shell hides none."""
+    """Follows an engine's records. Its file appears with the first, so an idle shell hides none."""
 
-    def __init__(self, shell: Shell) -> None:
-        self._shell = shell
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
         self._file: BinaryIO | None = None
-        shell.on_record = self._add
+        self._stopped = False
+        engine.follow(self._add)
 
     def _add(self, record: Record) -> None:
+        if self._stopped:
+            return
         try:
             if self._file is not None:
                 self._file.write(_line(record))
@@ -52,9 +52,9 @@ class Journal:
             elif not home_switch(record.text):
                 self._file = self._create()
         except OSError as error:
-            self._shell.on_record = lambda record: None
+            self._stopped = True
             if self._file is not None:
-                self._shell.console.notice(f"the journal has stopped: {error.strerror}")
+                self._engine.host.notice(f"the journal has stopped: {error.strerror}")
 
     def _create(self) -> BinaryIO:
         folder = data_folder() / "journal"
@@ -63,11 +63,11 @@ class Journal:
             with suppress(OSError):
                 old.unlink()
         path = folder / f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(4).hex()}.jsonl"
-        header = json.dumps({"format": "tutti journal", "version": VERSION}).encode() + b"\n"
+        header = json_header("journal", VERSION)
         # Renamed into place, so that a resumed journal never hides its original half copied.
         draft = path.with_suffix(".part")
         try:
-            draft.write_bytes(header + b"".join(map(_line, self._shell.records)))
+            draft.write_bytes(header + b"".join(map(_line, self._engine.records)))
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -79,14 +79,13 @@ class Journal:
                 self._file.close()
 
 
-def read_journal(path: Path) -> tuple[list[Record], int]:
-    """Return a journal's records, and how many whole lines are damaged."""
-    try:
+def read_journal(path: Path) -> tuple[int, list[Record], int]:
+    """Return a journal's version, its records, and how many whole lines are damaged."""
+    header, lines = b"", []
+    with suppress(OSError):
         header, *lines = path.read_bytes().split(b"\n")
-        version = int(json.loads(header)["version"])
-    except (OSError, ValueError, KeyError, TypeError):
-        raise TuttiError(f"{quote(path, 200)} cannot be read as a journal") from None
-    check_version(str(path), version, VERSION)
+    if (version := json_version(path, header, VERSION)) is None:
+        raise TuttiError(f"{quote(path, 200)} cannot be read as a journal")
     records, damaged = [], 0
     for number, line in enumerate(lines, 1):
         try:
@@ -95,30 +94,16 @@ def read_journal(path: Path) -> tuple[list[Record], int]:
             records.append(Record(str(fields["entry"]), home, Memory.from_json(fields)))
         except (ValueError, KeyError, TypeError, TuttiError):
             damaged += number < len(lines)  # the last line is empty, or was being written
-    return records, damaged
+    return version, records, damaged
 
 
-def resume(shell: Shell) -> None:
-    """Replay the last journal with no sound, no printing and no file written."""
+def resume(engine: Engine) -> None:
+    """Replay the last journal, by the rules of its version."""
     journals = _journals()
     if not journals:
-        shell.console.notice("there is no journal to resume")
+        engine.host.notice("there is no journal to resume")
         return
-    records, lost = read_journal(journals[-1])
-    band = shell.band
-    hired, band.hired = band.hired, SilentPlayer()
-    shell.host.replaying = True
-    try:
-        for number, record in enumerate(records, 2):
-            shell.home = record.home
-            entry = Entry(Source(record.text, journals[-1].name, None, number), record.memory)
-            if not shell.attempt(partial(shell.run, entry)):
-                lost += 1
-        if band.loops:
-            shell.run(Entry(Source(":stop"), Memory()))
-    finally:
-        shell.host.replaying = False
-        band.hired = hired
-    band.set_tempo(band.tempo)
+    version, records, lost = read_journal(journals[-1])
+    lost += engine.replay(records, journals[-1].name, Rules(version))
     if lost:
-        shell.console.notice(f"could not restore {plural(lost, 'line')} of {journals[-1]}")
+        engine.host.notice(f"could not restore {plural(lost, 'line')} of {journals[-1]}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...synth.errors import TuttiError
 from ...synth.files import write_files
-from .script import check_version
+from .versions import json_version
 
 SETTINGS_VERSION = 1
 
@@ -26,13 +26,10 @@ def settings_path() -> Path:
 
 def _read_settings() -> dict[str, Any]:
     path = settings_path()
-    try:
-        settings = json.loads(path.read_bytes())
-        version = int(settings["version"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return {"version": SETTINGS_VERSION}
-    check_version(str(path), version, SETTINGS_VERSION)
-    return dict(settings)
+    with suppress(OSError):
+        if json_version(path, text := path.read_bytes(), SETTINGS_VERSION) is not None:
+            return dict(json.loads(text))
+    return {"version": SETTINGS_VERSION}
 
 
 def remembered_port() -> str | None:

@@ -35,8 +35,11 @@ class Console:
         self.plain = plain or os.environ.get("TERM") == "dumb"
         self.debug = False
         self._progress = False
-        # Set while a prompt is drawn: takes writing that has to wait until the prompt makes room.
-        self.defer: Callable[[Callable[[], None]], bool] = lambda write: False
+        self._defer: Callable[[Callable[[], None]], bool] = lambda write: False
+
+    def defer_to(self, defer: Callable[[Callable[[], None]], bool]) -> None:
+        """Offer all writing to a prompt, which takes it if it has to make room first."""
+        self._defer = defer
 
     @property
     def out(self) -> TextIO:
@@ -61,7 +64,7 @@ class Console:
 
     def draw(self, text: str) -> None:
         """Write a result that may hold colour codes of our own."""
-        if self.defer(lambda: self.draw(text)):
+        if self._defer(lambda: self.draw(text)):
             return
         self.progress("")
         try:
@@ -133,7 +136,7 @@ class Console:
         return f"\x1b[{colour}m{text}\x1b[0m" if self.colours(self.err) else text
 
     def _tell(self, text: str) -> None:
-        if self.defer(lambda: self._tell(text)):
+        if self._defer(lambda: self._tell(text)):
             return
         try:
             self.progress("")

@@ -3,7 +3,7 @@
 from ...synth.midi.general_midi import program_name
 from ...synth.player.api import LoopStatus, Status
 from ...synth.score import Score
-from ..engine.engine import Shell
+from ..engine.engine import Engine
 from .console import one_line
 
 _BAR_CELLS = 16
@@ -19,11 +19,11 @@ def grid_text(status: Status) -> str:
     return "  ".join(parts)
 
 
-def loop_rows(shell: Shell, status: Status, *, ascii_only: bool) -> dict[str, str]:
+def loop_rows(engine: Engine, status: Status, *, ascii_only: bool) -> dict[str, str]:
     """Return a line for each loop: name, language, instruments, position and state."""
     reports = {loop.name: loop for loop in status.loops}
     table = []
-    loops = shell.band.loops
+    loops = engine.playback.loops
     for name, music in loops.items():
         loop = reports.get(name)
         programs = loop.programs if loop else ()
@@ -31,13 +31,13 @@ def loop_rows(shell: Shell, status: Status, *, ascii_only: bool) -> dict[str, st
             programs = tuple(voice.program for voice in music.voices)
         instruments = list(dict.fromkeys(map(program_name, programs)))
         more = f" +{len(instruments) - 2}" if len(instruments) > 2 else ""
-        states = ["muted"] if name in shell.band.muted else []
+        states = ["muted"] if name in engine.playback.muted else []
         if loop and (loop.swapping or not loop.started):
             states.append("swaps on the bar" if loop.started else "starts on the bar")
         table.append(
             (
                 one_line(name),
-                shell.workspace.origin(name),
+                engine.definitions.origin(name),
                 ", ".join(instruments[:2]) + more,
                 _position(loop, ascii_only) if loop else "",
                 ", ".join(states),

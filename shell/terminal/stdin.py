@@ -4,6 +4,8 @@ import codecs
 import os
 import sys
 from collections import deque
+from collections.abc import Iterator
+from itertools import islice
 
 from ...languages.common.source import decode, marked_encoding, unify_lines
 from ...synth.errors import TuttiError
@@ -22,6 +24,10 @@ class Lines:
     def peek(self, *, wait: bool) -> str | None:
         """Return the next line, or None if there is none (or, without `wait`, none yet)."""
         return self._ready[0] if self._ready else None
+
+    def ahead(self, most: int) -> Iterator[str]:
+        """Yield the next lines that have come already, and leave them to be taken."""
+        return islice(self._ready, most)
 
     def take(self) -> str | None:
         if self.peek(wait=True) is None:

@@ -14,7 +14,7 @@ from ..primitives import PRIMITIVES, PRIVATE, USAGES
 from ..primitives.music import PITCHES
 from ..reader.statements import Outline
 from ..runtime.lazy import Thunk
-from ..runtime.values import Value
+from ..runtime.values import REAL, Value
 from .compiler import Compiler
 from .scope import Scope
 
@@ -62,3 +62,10 @@ def usage(name: str) -> str:
     if right.startswith(" variadic"):
         return f"{left} ..."
     return left if " " in left else line
+
+
+def is_constant(name: str) -> bool:
+    """Tell whether a name of the prelude is plainly a pitch or a number."""
+    if name in _texts:
+        return re.fullmatch(r"\w+ *= *[0-9./]+ *", _texts[name][0]) is not None
+    return name in PITCHES or type(PRIMITIVES.get(name)) in REAL

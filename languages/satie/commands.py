@@ -1,23 +1,18 @@
-"""Commands for Satie."""
+"""Satie's colon commands."""
 
-import re
 from typing import TYPE_CHECKING, cast
 
-from ...languages.common.source import Source
-from ...synth.arrange import gather
 from ...synth.errors import TuttiError
 from ...synth.score import Score
-from ..engine.definitions import IT, Kept
-from ..engine.engine import Shell
-from ..engine.operands import music_of, named_file, named_phrase, written_score
-from ..engine.sources import open_program
-from .registry import Call, Effect, command
+from ..commands import Call, Commands, Effect, unquote
 
 if TYPE_CHECKING:
-    from ...languages.satie.language import Satie
-    from ...languages.satie.synthesis import Take
+    from .language import Satie
+    from .synthesis import Take
 
-_ALIGN = re.compile(r"^--align(?!\S)|(?<!\S)--align\s*$")
+COMMANDS = Commands("Harmony", "satie")
+command = COMMANDS.add
+
 _DUET = (
     "DECLARE VOICES: upper, lower",
     "DECLARE LENGTH: 4",
@@ -26,7 +21,7 @@ _DUET = (
 
 
 def _satie(call: Call) -> "Satie":
-    return cast("Satie", call.shell.workspace.language("satie"))
+    return cast("Satie", call.language)
 
 
 def _ruling_satie(call: Call) -> "Satie":
@@ -36,11 +31,9 @@ def _ruling_satie(call: Call) -> "Satie":
     return _satie(call)
 
 
-def _score(shell: Shell, x: Source) -> tuple[Score, str]:
+def _score(call: Call) -> tuple[Score, str]:
     """Return the music of a command's X, and what to call it."""
-    if file := named_file(shell, x):
-        return written_score(shell, open_program(file, shell.host)), file
-    return gather(music_of(shell, x)), " ".join(x.text.split()) or IT
+    return call.bench.score(call.rest), " ".join(unquote(call.rest.text).split()) or "it"
 
 
 @command(":rules", "list the Satie statements", Effect.NONE, *_DUET, ":rules")
@@ -48,17 +41,18 @@ def _rules(call: Call) -> None:
     call.end()
     lines = _satie(call).listing()
     if not lines:
-        call.shell.host.notice("there are no rules yet")
+        call.host.notice("there are no rules yet")
     for line in lines:
-        call.shell.host.print(line)
+        call.host.print(line)
 
 
 @command(":drop N", "remove a statement that `:rules` lists", Effect.DEFINES, *_DUET, ":drop 3")
 def _drop(call: Call) -> None:
     number = call.number("the number of a statement")
+    call.end()
     if number.denominator != 1:
         raise call.misuse("statements have whole numbers")
-    call.shell.host.notice(f"dropped {_ruling_satie(call).drop(int(number))}")
+    call.host.notice(f"dropped {_ruling_satie(call).drop(int(number))}")
 
 
 @command(
@@ -72,7 +66,7 @@ def _drop(call: Call) -> None:
 def _given(call: Call) -> None:
     voice, satie = call.word("a voice"), _ruling_satie(call)
     if call.rest.code.strip():
-        satie.give(voice, *_score(call.shell, call.rest))
+        satie.give(voice, *_score(call))
     else:
         satie.give(voice, None)
 
@@ -99,13 +93,11 @@ def _next(call: Call) -> None:
 
 
 def _present(call: Call, take: "Take") -> None:
-    shell, name = call.shell, _satie(call).snapshot().take_name
-    shell.host.print(take.text)
+    name = _satie(call).snapshot().take_name
+    call.host.print(take.text)
     if take.preferences:
-        shell.host.notice(take.preferences)
-    if name is not None:
-        shell.host.define(name, Kept(take.score, "satie"))
-    shell.host.play(take.score if name is None else named_phrase(shell, name))
+        call.host.notice(take.preferences)
+    call.bench.present(take.score if name is None else call.bench.keep(name, take.score))
 
 
 @command(
@@ -116,10 +108,6 @@ def _present(call: Call, take: "Take") -> None:
     ":check [c e] [d f] [e g] [f c]",
 )
 def _check(call: Call) -> None:
-    satie, x = _ruling_satie(call), call.rest
-    if align := _ALIGN.search(x.code):
-        blanked = x.text[: align.start()].ljust(align.end()) + x.text[align.end() :]
-        x = Source(blanked, x.name, x.path, x.first_line)
-        x.margin = call.rest.margin
-    _, answer = satie.check(*_score(call.shell, x), align=bool(align))
-    call.shell.host.print(answer)
+    satie, align = _ruling_satie(call), call.flag("--align")
+    _, answer = satie.check(*_score(call), align=align)
+    call.host.print(answer)

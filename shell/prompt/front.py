@@ -1,0 +1,48 @@
+"""A shell's front end: it lets other threads run entries between those of the user."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from threading import Lock
+
+from ...languages.common.errors import Quit
+from ..engine.engine import Engine, FrontEnd
+from ..engine.entry import load_entry
+from ..terminal.console import OutputClosed
+from .watch import Watcher
+
+Job = Callable[[], None]
+
+
+class ShellFront(FrontEnd):
+    """Runs a job on the thread that brings it, once the shell's own is idle."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._watcher = Watcher(lambda name: self.schedule(partial(self._reload, name)))
+        self._turn = Lock()
+        self._turn.acquire()
+        engine.attach(self)
+
+    def watch(self, name: str | None) -> None:
+        self._watcher.watch(name)
+
+    def _reload(self, name: str) -> None:
+        self._engine.playback.cut_in()
+        self._engine.run(load_entry(name))
+        self._engine.host.notice(f"reloaded {name}")
+
+    def schedule(self, job: Job) -> None:
+        with self._turn, suppress(Quit, OutputClosed):
+            self._engine.attempt(job)
+
+    @contextmanager
+    def idle(self) -> Iterator[None]:
+        self._turn.release()
+        try:
+            yield
+        finally:
+            self._turn.acquire()
+
+    def close(self) -> None:
+        self._watcher.close()
