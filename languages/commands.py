@@ -75,6 +75,14 @@ def unquote(text: str) -> str:
     return text.replace("\\ ", " ")
 
 
+def new_name(word: str) -> str:
+    """Refuse a word that cannot name a phrase."""
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", word) or word == "it":
+        hint = "a name is letters, digits and `_`, starts with no digit, and is not `it`"
+        raise TuttiError(f"{quote(word)} cannot name a phrase", hint)
+    return word
+
+
 class Call:
     """One use of a command. The handler takes its arguments from the left."""
 
@@ -151,12 +159,6 @@ class Call:
             message = f"{what} is a whole number from {least} to {most:,}, not {quote(word)}"
             raise self.misuse(message)
         return int(word)
-
-    def new_name(self, word: str) -> str:
-        if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", word) or word == "it":
-            hint = "a name is letters, digits and `_`, starts with no digit, and is not `it`"
-            raise TuttiError(f"{quote(word)} cannot name a phrase", hint)
-        return word
 
     def music(self) -> Music:
         """Take X: a phrase, a file, an entry, or nothing for `it`."""

@@ -3,13 +3,15 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from functools import partial
-from typing import Self, TextIO
+from typing import TYPE_CHECKING, Self, TextIO
 
+from ..languages.commands import new_name
 from ..languages.common.errors import Quit
 from ..languages.common.source import Source
 from ..languages.registry import LANGUAGES, NOTATION
-from ..synth.arrange import exact_seconds
+from ..synth.arrange import exact_seconds, gather
 from ..synth.errors import TuttiError, quote
 from ..synth.exchange import given, taken
 from ..synth.files import user_path
@@ -22,6 +24,11 @@ from .engine.output import open_player
 from .engine.outside import World
 from .engine.workbench import Bench
 from .terminal.console import Console
+
+if TYPE_CHECKING:
+    from mido import MidiFile
+
+    Playable = str | Music | MidiFile
 
 __all__ = ["Session", "TuttiError"]
 
@@ -71,7 +78,20 @@ class Session:
         with self._bench() as bench:
             return given(bench.phrase(name))
 
-    def play(self, what: str | Music = IT, *, wait: bool = True) -> None:
+    def midi(self, what: "Playable" = IT, *, seconds: float | None = None) -> "MidiFile":
+        """Return music as mido has it; `seconds` cuts it short."""
+        from ..synth.formats.midi.mido_files import to_mido
+
+        with self._bench() as bench:
+            return to_mido(gather(_music(bench, what), _limit(seconds)))
+
+    def keep(self, name: str, what: "Playable" = IT) -> None:
+        """Make music a phrase, which entries can use and loop."""
+        engine = self._engine
+        with engine.host.serving(Entry.of(f":keep {name}"), engine.home), engine.transaction():
+            engine.host.keep(new_name(name), _music(Bench(engine), what))
+
+    def play(self, what: "Playable" = IT, *, wait: bool = True) -> None:
         """Play music, or a phrase, file or entry, after any that is playing."""
         with self._bench() as bench:
             bench.host.play(_music(bench, what))
@@ -85,15 +105,16 @@ class Session:
     def write(
         self,
         path: str | os.PathLike[str],
-        what: str | Music = IT,
+        what: "Playable" = IT,
         *,
         replace: bool = False,
         seconds: float | None = None,
     ) -> None:
         """Write music in the format of the path's ending; `seconds` cuts it short."""
-        limit = None if seconds is None else exact_seconds(seconds)
         with self._bench() as bench:
-            bench.write(user_path(path), _music(bench, what), replace=replace, seconds=limit)
+            bench.write(
+                user_path(path), _music(bench, what), replace=replace, seconds=_limit(seconds)
+            )
 
     def close(self) -> None:
         """Stop all sound and free the output."""
@@ -111,8 +132,18 @@ class Session:
             yield Bench(self._engine)
 
 
-def _music(bench: Bench, what: str | Music) -> Music:
-    return bench.music(Source(what)) if isinstance(what, str) else taken(what)
+def _music(bench: Bench, what: "Playable") -> Music:
+    if isinstance(what, str):
+        return bench.music(Source(what))
+    if hasattr(what, "ticks_per_beat"):
+        from ..synth.formats.midi.mido_files import from_mido
+
+        return from_mido(what)
+    return taken(what)
+
+
+def _limit(seconds: float | None) -> Fraction | None:
+    return None if seconds is None else exact_seconds(seconds)
 
 
 def _read_line(prompt: str) -> str | None:

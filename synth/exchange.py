@@ -1,10 +1,11 @@
 """Music on its way to another program, and on its way back, where its values are checked."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from fractions import Fraction
-from math import isfinite
-from numbers import Integral, Real
-from typing import Any, NamedTuple
+from math import inf
+from numbers import Integral
+from typing import Any
 
 from .arrange import steady
 from .errors import TuttiError, quote
@@ -12,7 +13,8 @@ from .limits import check_notes
 from .score import BEND, PERCUSSION, Control, Key, Music, Note, Score, Stream, Style, Voice
 
 
-class _Steadied(NamedTuple):
+@dataclass(frozen=True)
+class _Steadied:
     """A stream's `draw` at the tempo of its first Score. Unlike a closure, it equals its like."""
 
     stream: Stream
@@ -46,9 +48,9 @@ def _whole(value: Any, what: str, least: int, most: int | None = None) -> int:
 
 
 def _tempo(value: Any) -> Fraction:
-    if not isinstance(value, Real) or value <= 0 or (type(value) is float and not isfinite(value)):
+    if not 0 < value < inf:
         raise TuttiError(f"a tempo is a number above 0, not {quote(repr(value))}")
-    return Fraction(value)  # type: ignore[call-overload, no-any-return]
+    return Fraction(value)
 
 
 def _checked(score: Score) -> Score:
@@ -81,10 +83,11 @@ def _voice(voice: Voice) -> Voice:
         _whole(voice.channel, "a channel", 0, 15)
     for value in (voice.kit, *(voice.bank or ())):
         _whole(value or 0, "a bank or a kit", 0, 127)
+    heard = (note for note in map(_note, voice.notes) if note.velocity)
     return voice._replace(
         name=str(voice.name),
         program=_whole(voice.program, "a program", 0, PERCUSSION),
-        notes=tuple(sorted(map(_note, voice.notes), key=lambda note: note.start)),
+        notes=tuple(sorted(heard, key=lambda note: note.start)),
         controls=tuple(sorted(map(_control, voice.controls), key=lambda control: control.time)),
     )
 
@@ -99,7 +102,7 @@ def _note(note: Note) -> Note:
         _whole(note.start, "a note's start", 0),
         _whole(note.duration, "a note's duration", 0) or 1,
         _whole(note.pitch, "a pitch", 0, 127),
-        _whole(note.velocity, "a velocity", 1, 127),
+        _whole(note.velocity, "a velocity", 0, 127),
         style,
         note.written,
     )

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, cast
 
 from ...synth.errors import TuttiError
 from ...synth.score import Score
-from ..commands import Call, Commands, Effect, unquote
+from ..commands import Call, Commands, Effect, new_name, unquote
 
 if TYPE_CHECKING:
     from .language import Satie
@@ -81,7 +81,7 @@ def _given(call: Call) -> None:
 def _synth(call: Call) -> None:
     name = call.optional_word()
     call.end()
-    _present(call, _ruling_satie(call).solve(None if name is None else call.new_name(name)))
+    _present(call, _ruling_satie(call).solve(None if name is None else new_name(name)))
 
 
 @command(

@@ -7,7 +7,7 @@ from typing import Any
 from ...synth.errors import plural
 from ..common.integers import brief_integer, show_integer
 from .melody import Melody
-from .notes import PITCHES, Note
+from .notes import PITCHES
 
 # One call or entry: the frame around its function, its depth in calls, its World, its variables.
 Frame = list[Any]
@@ -45,14 +45,14 @@ def bulk(value: Value | None) -> int:
 
 def printed(value: Value) -> str:
     if isinstance(value, Melody):
-        return f"[{','.join(map(cache(_printed_note), value))}]"
+        text = cache(_printed_note)
+        return f"[{','.join([text(pitch, units, by) for pitch, units, by, _ in value])}]"
     if isinstance(value, Function):
         return f"<function {value.name}>"
     return show_integer(value)
 
 
-def _printed_note(note: Note) -> str:
-    pitch, units, divisor = note
+def _printed_note(pitch: int, units: int, divisor: int) -> str:
     below = "" if divisor == 1 else f"/{show_integer(divisor)}"
     return f"({PITCHES[pitch]}, {show_integer(units)}{below})"
 

@@ -21,13 +21,17 @@ class _Surveyor(Compiler):
     def __init__(self, program: tree.Program, namespace: Namespace, host: Host) -> None:
         super().__init__(self._note, placed=False)
         self._namespace, self._host = namespace, host
-        self._bound = {name for module in program.modules.values() for name in module.definitions}
+        self._defined = {name for module in program.modules.values() for name in module.definitions}
         self.own: set[str] = set()
         self.unknown: set[str] = set()
 
     def _note(self, used: tree.Name) -> Thunk | None:
         name = used.name
-        if name in _ALWAYS_BOUND or name in self._bound or name.rpartition(".")[2] in self._bound:
+        if (
+            name in _ALWAYS_BOUND
+            or name in self._defined
+            or name.rpartition(".")[2] in self._defined
+        ):
             return None
         if (tree.TOP, name) in self._namespace.globals:
             self.own.add(name)
@@ -50,7 +54,7 @@ class _Surveyor(Compiler):
             return type(callee.value) in REAL and not isinstance(arguments[0], tree.Name)
         if not isinstance(callee, tree.Name) or scope.variable(name := callee.name):
             return False
-        if name in self._bound or (tree.TOP, name) in self._namespace.globals:
+        if name in self._defined or (tree.TOP, name) in self._namespace.globals:
             return False
         return prelude.is_constant(name) if self._is_given(name) else self._host.has_phrase(name)
 

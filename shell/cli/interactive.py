@@ -1,5 +1,6 @@
 """`tutti` with no verb: the shell, at a terminal or on a pipe."""
 
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -51,10 +52,7 @@ def _run_pipe(engine: Engine, loads: list[Entry], lines: PipedLines) -> int:
                 failures += not engine.attempt(partial(engine.run, entry))
             except Quit:
                 # A program's own end lets its music finish.
-                if (
-                    entry.source.code.lstrip().startswith(":")
-                    and len(entry.source.code.split()) == 1
-                ):
+                if re.fullmatch(r"\s*:\w+\s*", entry.source.code):
                     engine.playback.stop()
                 break
     failures += not engine.attempt(engine.playback.finish)

@@ -3,7 +3,7 @@
 import re
 
 from ...languages.api import Mode
-from ...languages.commands import Commands, Effect
+from ...languages.commands import Commands, Effect, new_name
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.formats.readers import reader_for
@@ -86,7 +86,7 @@ def _watch(call: ShellCall) -> None:
 
 @command(":keep NAME [X]", "give a name to `it`, or to X", Effect.DEFINES, "c e g", ":keep rise")
 def _keep(call: ShellCall) -> None:
-    name = call.new_name(call.word("a name"))
+    name = new_name(call.word("a name"))
     call.bench.keep(name, call.music())
 
 

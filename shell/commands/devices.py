@@ -4,7 +4,7 @@ import sys
 from typing import TYPE_CHECKING
 
 from ...languages.api import Mode
-from ...languages.commands import Commands, Effect
+from ...languages.commands import Commands, Effect, new_name
 from ...languages.common.source import Source
 from ...languages.registry import NOTATION
 from ...synth.devices.names import same_port
@@ -83,7 +83,7 @@ def _clock(call: ShellCall) -> None:
 
 @command(":record NAME [INPUT]", "take notes from a MIDI keyboard until Enter", Effect.DEFINES)
 def _record(call: ShellCall) -> None:
-    name = call.new_name(call.word("a name for the phrase"))
+    name = new_name(call.word("a name for the phrase"))
     request = call.remainder("an input") if call.rest.text else None
     engine = call.engine
 

@@ -57,9 +57,7 @@ class EngineHost:
         self._definitions = Definitions(self)
         self._shares_phrases = True  # false for a whole program, which stands alone
         self._it: Definition | None = None
-        self._turn = Turn(
-            Entry.of(""), NOTATION, outside
-        )  # that of a verb, which is one long entry
+        self._turn = Turn(Entry.of(""), NOTATION, outside)  # a verb is one long entry
         self._language = ""  # the one that is evaluating, or did so last
         self._is_guest = False
         self._subject = ""  # the phrase whose bare name is being evaluated

@@ -36,9 +36,9 @@ class Loops:
                 f"{quote(name)} keeps the tempo that the loops share; "
                 f"`:tempo {float(new.tempo):g}` sets that"
             )
-        elif defined and name not in defined and (old is new or old == new):
-            if stale := sorted(self._host.definitions.parts(name).intersection(defined)):
-                self._host.notice(
-                    f"{quote(name)} still has the old {quote(stale[0])}; "
-                    f"enter {quote(name)}'s definition again to hear the new one"
-                )
+        stale = self._host.definitions.parts(name).intersection(defined)
+        if stale and name not in defined and (old is new or old == new):
+            self._host.notice(
+                f"{quote(name)} still has the old {quote(min(stale))}; "
+                "enter its definition again to hear the new one"
+            )

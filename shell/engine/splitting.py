@@ -139,7 +139,7 @@ def _balance(line: str) -> int:
 
 
 def _is_prose(comment: str, language: str, dispatcher: Dispatcher) -> bool:
-    """Tell a comment, or code that was commented out, from the home language's music with a typo."""
+    """Tell prose, or code that was commented out, from the home language's music with a typo."""
     inside = comment.strip()[1:-1]
     if dispatcher.reads(dispatcher.home, Source(comment)):
         return False
@@ -176,13 +176,13 @@ def is_script(source: Source, dispatcher: Dispatcher) -> bool:
 
     if whole.stands_in:
         return all(reads(part.language, part.source) for part in parts)
-    for part in parts:
-        if part.language != whole.language:
-            if not is_fluent(whole.language, part.source, dispatcher):
+    is_read = dispatcher.reads(whole.language, source)
+    for language, text, *_ in parts:
+        if language != whole.language:
+            if not is_fluent(whole.language, text, dispatcher):
                 return True
-        elif not dispatcher.reads(whole.language, source) and not reads(*part[:2]):
-            if any(reads(name, part.source) for name in STAND_INS):
-                return True
+        elif not is_read and not reads(language, text) and any(reads(n, text) for n in STAND_INS):
+            return True
     return not parses and not any(
         dispatcher.syntax_error(str(part.language), part.source) for part in parts
     )

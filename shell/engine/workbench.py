@@ -45,8 +45,7 @@ class Bench:
         if music is not None:
             return music
         if name == IT:
-            hint = "play something first, or name a phrase"
-            raise TuttiError("nothing has been played yet", hint)
+            raise TuttiError("nothing has been played yet", "play something, or name a phrase")
         if self.is_name(name):
             raise TuttiError(f"the value of {quote(name)} is not music")
         hint = suggest(name, self.host.phrase_names())

@@ -23,6 +23,7 @@ from ..store.history import HistoryFile
 from ..terminal.console import printable
 from .classifier import CONTINUATION, Reading
 from .colours import STYLE, EntryLexer
+from .completion import ShellCompleter
 from .front import Job, ShellFront
 from .toolbar import toolbar
 
