@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Self, TextIO
+from typing import TYPE_CHECKING, Self, TextIO, TypeAlias
 
 from ..languages.commands import new_name
 from ..languages.common.errors import Quit
@@ -28,7 +28,7 @@ from .terminal.console import Console
 if TYPE_CHECKING:
     from mido import MidiFile
 
-    Playable = str | Music | MidiFile
+    Playable: TypeAlias = str | Music | MidiFile
 
 __all__ = ["Session", "TuttiError"]
 

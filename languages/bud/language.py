@@ -69,7 +69,7 @@ class Bud(Language[State]):
         return keyword == "scale" and sum(values) < _OCTAVE
 
     def may_go_on(self, entry: Source, line: str) -> bool:
-        return not claim(line).is_made
+        return not claim(line).is_made and not line.lstrip().startswith("{")
 
     def comment_end(self, code: str) -> int | None:
         return comment_end(code, code.index("{")) if code.lstrip().startswith("{") else 0
@@ -114,7 +114,7 @@ class Bud(Language[State]):
                         tables = dict(before.patterns), dict(before.rules)
                         self._state = State(before.context, *tables, before.free)
                     self._change(instruction)
-        if self.host.is_guest and len(program) == 1 and program[0].keyword in _MISTAKEN:
+        if len(program) == 1 and program[0].keyword in _MISTAKEN and self.host.is_guest:
             self.host.notice(_MISTAKEN[program[0].keyword])
 
     def _change(self, instruction: Instruction) -> None:

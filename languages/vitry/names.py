@@ -45,6 +45,8 @@ class _Surveyor(Compiler):
     def compile(self, node: tree.Expression, scope: Scope, tail: bool = False) -> Code:
         if isinstance(node, tree.Apply) and self._is_inert(node, scope):
             raise SourceError(f"{quote(node.callee.span.text)} is not a function", node.span)
+        if isinstance(node, tree.Loop) and not node.bindings:
+            raise SourceError("this `loop` binds nothing", node.span)
         return super().compile(node, scope, tail)
 
     def _is_inert(self, node: tree.Apply, scope: Scope) -> bool:

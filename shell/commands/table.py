@@ -1,6 +1,6 @@
 """Find a command among the shell's own and those that the languages bring, and run it."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
 
@@ -38,8 +38,8 @@ def find_command(word: str) -> Command | None:
 
 
 class Table:
-    def names(self) -> Collection[str]:
-        return _by_any_name()
+    def names(self) -> Mapping[str, str]:
+        return {word: command.name for word, command in _by_any_name().items()}
 
     def run(self, engine: Engine, choice: Choice) -> None:
         assert choice.command is not None

@@ -1,20 +1,21 @@
 """What the shell can add to a language's error, since it knows the other languages and commands."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Mapping
 
 from ...languages.api import Names
 from ...languages.common.errors import SourceError
 from ...languages.common.source import Source
 from ...languages.registry import LANGUAGES, STAND_INS
 from ...synth.errors import TuttiError, nearest, quote, suggest
+from .definitions import Definitions
 from .dispatch import Choice, Dispatcher
 
-_OPENING = re.compile(r"\s*([A-Za-z][\w-]*!?)(?![\w-]|\s*=)")
+_OPENING = re.compile(r"\s*([A-Za-z][\w-]*)(?![\w-]|\s*=)")
 
 
 def explain(
-    error: TuttiError, choice: Choice, dispatcher: Dispatcher, commands: Collection[str]
+    error: TuttiError, choice: Choice, dispatcher: Dispatcher, commands: Mapping[str, str]
 ) -> TuttiError:
     """Return the error to show for a failed entry."""
     source, language = choice.source, str(choice.language)
@@ -25,21 +26,25 @@ def explain(
             return error
         error = theirs
     advise_on_case(error, source, [language] if choice.claimed else list(LANGUAGES))
-    opening = _OPENING.match(source.code)
-    word = opening[1] if opening and not dispatcher.definitions.origin(opening[1]) else ""
-    if word.removesuffix("!") in commands and not choice.command:
-        meant = quote(f":{' '.join(source.text.split())}")
-        if word in ("exit", "q"):
-            meant = "`:quit`"
+    if not choice.command and (meant := command_meant(source, dispatcher.definitions, commands)):
         if not (choice.claimed or choice.suitor or choice.stands_in):
             error.hint = None
-        _add_hint(error, f"commands start with a colon: {meant}")
+        _add_hint(error, meant)
     elif choice.stands_in:
         home = LANGUAGES[dispatcher.home].title
         _add_hint(error, f"this was read as {LANGUAGES[language].title}, since it is not {home}")
     elif not choice.claimed:
-        _add_hint(error, _other_reading(source, dispatcher) or _keyword_near(word, error))
+        _add_hint(error, _other_reading(source, dispatcher) or _keyword_near(source, error))
     return error
+
+
+def command_meant(source: Source, known: Definitions, commands: Mapping[str, str]) -> str | None:
+    """Return a hint if an entry opens with a command's name."""
+    opening = _OPENING.match(source.code)
+    if opening is None or opening[1] not in commands or opening[1] in known.phrases:
+        return None
+    meant = " ".join(f":{commands[opening[1]]}{source.text[opening.end() :]}".split())
+    return f"commands start with a colon: {quote(meant)}"
 
 
 def _other_reading(source: Source, dispatcher: Dispatcher) -> str | None:
@@ -67,7 +72,8 @@ def _is_note_like(source: Source) -> bool:
     return re.match(r"\W*[a-g][sb#]?\d", source.code) is not None
 
 
-def _keyword_near(word: str, error: TuttiError) -> str | None:
+def _keyword_near(source: Source, error: TuttiError) -> str | None:
+    word = opening[1] if (opening := _OPENING.match(source.code)) else ""
     owners = {k: listing for listing in LANGUAGES.values() for k in listing.words().KEYWORDS}
     near = nearest(word, owners) if len(word) > 3 and word not in owners else None
     if near is None or "did you mean" in (error.hint or "") or quote(near) in (error.hint or ""):

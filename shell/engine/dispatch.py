@@ -8,7 +8,7 @@ from ...languages.api import Names
 from ...languages.common.claims import Claim
 from ...languages.common.errors import UnfinishedError
 from ...languages.common.source import Source, Span
-from ...languages.registry import LANGUAGES, STAND_INS
+from ...languages.registry import LANGUAGES, NOTATION, STAND_INS
 from ...synth.errors import TuttiError
 from .definitions import Definitions
 from .entry import CURRENT, Rules
@@ -102,6 +102,9 @@ class Dispatcher:
         if is_read(language, source):
             overrules = owner and self.rules.version() > 1
             return Choice(owner, source, claimed=True) if overrules else choice
+        # A notation takes nearly any sign, so it must not cut in on an entry that is yet to end.
+        if language != NOTATION and self.definitions.language(language).unfinished(source):
+            return choice
         if play and "\n" not in source.code.strip():
             found = Choice(None, source.after(play.end()), Span(source, *play.span(1)), True)
         elif owner := owner or self._stand_in(source):

@@ -1,7 +1,7 @@
 """Run entries, each whole or not at all, and keep the loops in step with the definitions."""
 
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
@@ -17,7 +17,7 @@ from ..terminal.stdin import Lines
 from . import advice
 from .definitions import Definitions, Snapshot
 from .dispatch import COMMAND, Choice, Dispatcher, is_blank
-from .entry import CURRENT, Entry, Record, Rules
+from .entry import CURRENT, Entry, Memory, Record, Rules
 from .host import EngineHost, Turn
 from .loops import Loops
 from .outside import Outside, Replay
@@ -29,7 +29,8 @@ _MAX_SCRIPT_DEPTH = 20
 
 
 class CommandTable(Protocol):
-    def names(self) -> Collection[str]: ...
+    def names(self) -> Mapping[str, str]:
+        """Map each way to spell a command to its name."""
 
     def run(self, engine: "Engine", choice: Choice) -> None: ...
 
@@ -141,7 +142,7 @@ class Engine:
         if "\n" in source.text.strip() and is_script(source, self.dispatcher()):
             self._run_lines(source, CURRENT)
         elif not is_blank(source.code):
-            self.run(Entry.of("")._replace(source=source))
+            self.run(Entry(source, Memory()))
 
     def run_script(self, source: Source, rules: Rules | None = None) -> None:
         """Run a `.tutti` file. It has a home language of its own, at first the usual one."""
@@ -224,6 +225,10 @@ class Engine:
             commands = self._commands.names()
             raise advice.explain(error, choice, self.dispatcher(rules), commands) from None
         memory.language = None if choice.command else language
+        if choice.stands_in and mode is Mode.ENTRY and self.host.checkpoint().it is before.it:
+            hint = advice.command_meant(choice.source, self.definitions, self._commands.names())
+            if hint:
+                self.host.notice(f"this was read as {LANGUAGES[language].title}; {hint}")
         return None
 
     def evaluate_file(self, language: str, source: Source, mode: Mode) -> None:

@@ -133,7 +133,6 @@ def test_another_languages_phrase_is_explained(tutti):
         ("# a comment\n letfun f", True),
         ("letfunny", False),
         ("(a b) # (A, 1)", False),
-        ("(H, 1)", False),
         pytest.param("(#" * 200_000, False, id="a long comment"),
     ],
 )

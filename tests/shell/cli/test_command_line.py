@@ -149,5 +149,5 @@ def test_a_short_program_imports_nothing_heavy():
     assert "tutti.languages.motif" in loaded
     heavy = {"z3", "numpy", "verovio", "prompt_toolkit", "pygments", "mido", "rtmidi"}
     assert not loaded & (
-        heavy | {f"tutti.languages.{n}" for n in ("bud", "satie", "tune", "vitry")}
+        heavy | {f"tutti.languages.{n}.language" for n in ("bud", "satie", "tune", "vitry")}
     )

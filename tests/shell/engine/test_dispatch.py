@@ -59,8 +59,8 @@ def test_a_failure_after_a_bud_keyword_is_reported_as_buds(session):
 @pytest.mark.parametrize(
     ("entry", "hint"),
     [
-        ("c4 >> d4", "`:vitry`"),
-        ("up 2 c4", "`:vitry`"),
+        ("c4 d4", "an octave is a sign"),
+        ("up 2 c44", "as Vitry, `c44` is unknown"),
         ("Set_Root 60", "`set_root`"),
         ("require: true", "`REQUIRE:`"),
         (":hlep", "`:help`"),

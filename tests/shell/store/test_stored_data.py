@@ -106,7 +106,7 @@ def test_an_idle_shell_does_not_hide_the_last_journal(tutti):
 
 
 def test_newer_versions_are_refused_by_name_and_left_alone(tutti, private_home):
-    tutti.script("# tutti format 2", "c").refused("program.tutti", "version 2")
+    tutti.script("# tutti format 3", "c").refused("program.tutti", "version 3")
     shutil.copytree(VERSION_1 / "home", private_home, dirs_exist_ok=True)
     stored = {path: path.read_text() for path in private_home.rglob("*.json*")}
     stored = {path: text.replace('"version": 1', '"version": 7') for path, text in stored.items()}
