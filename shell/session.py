@@ -12,6 +12,7 @@ from ..languages.common.errors import Quit
 from ..languages.common.source import Source
 from ..languages.registry import LANGUAGES, NOTATION
 from ..synth.arrange import exact_seconds, gather
+from ..synth.audio import Studio
 from ..synth.errors import TuttiError, quote
 from ..synth.exchange import given, taken
 from ..synth.files import user_path
@@ -52,6 +53,7 @@ class Session:
         seed: int | None = None,
         language: str = NOTATION,
         soundfont: str | os.PathLike[str] | None = None,
+        dry: bool = False,
         out: TextIO | None = None,
         err: TextIO | None = None,
     ) -> None:
@@ -59,11 +61,9 @@ class Session:
             hint = f"the languages are {', '.join(LANGUAGES)}"
             raise TuttiError(f"no language is called {quote(language)}", hint)
         console = Console(out, err, plain=True)
-        font = None if soundfont is None else user_path(soundfont)
-        player = partial(open_player, console, port, font)
-        self._engine = Engine(
-            World(console, _read_line), Table(), player, seed=seed, soundfont=font
-        )
+        studio = Studio(None if soundfont is None else user_path(soundfont), dry)
+        player = partial(open_player, console, port, studio)
+        self._engine = Engine(World(console, _read_line), Table(), player, seed=seed, studio=studio)
         self._engine.set_home(language)
 
     def run(self, text: str) -> None:

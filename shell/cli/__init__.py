@@ -37,7 +37,8 @@ _INTERACTIVE: Arguments = {
 _COMMON: Arguments = {
     "--lang": {"choices": sorted(LANGUAGES), "help": "the language, where no ending tells it"},
     "--port": {"help": "part of a port's name, virtual, builtin, none or osc://HOST:PORT"},
-    "--soundfont": {"metavar": "FILE", "help": "a .sf2 file for built-in sound and WAV files"},
+    "--soundfont": {"metavar": "FILE", "help": "a .sf2 or .sf3 file for built-in sound"},
+    "--dry": FLAG | {"help": "no reverb in built-in sound and audio files"},
     "--seed": {"metavar": "N", "type": int, "help": "make random choices repeatable"},
     "--plain": FLAG | {"help": "no colour, pop-ups or redrawing"},
     "--debug": FLAG | {"help": "show a traceback for an internal error"},

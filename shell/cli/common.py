@@ -4,8 +4,8 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 
+from ...synth.audio import Studio
 from ...synth.files import user_path
 from ...synth.player.api import Player, SilentPlayer
 from ..commands.table import Table
@@ -16,8 +16,8 @@ from ..terminal.console import Console, printable
 from ..terminal.stdin import PipedLines
 
 
-def soundfont(options: Namespace) -> Path | None:
-    return user_path(options.soundfont) if options.soundfont else None
+def studio(options: Namespace) -> Studio:
+    return Studio(user_path(options.soundfont) if options.soundfont else None, options.dry)
 
 
 def line_reader(console: Console, stdin: PipedLines) -> Callable[[str], str | None]:
@@ -38,6 +38,4 @@ def open_bench(
     lines: PipedLines | None = None,
 ) -> Bench:
     world = World(console, line_reader(console, lines or PipedLines()))
-    return Bench(
-        Engine(world, Table(), open_player, seed=options.seed, soundfont=soundfont(options))
-    )
+    return Bench(Engine(world, Table(), open_player, seed=options.seed, studio=studio(options)))

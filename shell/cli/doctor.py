@@ -21,7 +21,7 @@ from ...synth.player.api import Ports
 from ...synth.score import Note, Score, Voice
 from ..engine.output import start_player
 from ..terminal.console import Console, one_line
-from .common import soundfont
+from .common import studio
 from .exit_status import DONE, NO
 
 _PATIENCE = 20  # seconds
@@ -65,7 +65,7 @@ def doctor(options: Namespace, console: Console) -> int:
     tell("MIDI library", _midi_library(midi))
     tell("MIDI ports", _ports(list_ports()) if midi.works else _Finding(False, "none without it"))
     tell("audio device", _device())
-    tell("SoundFont", _font(soundfont(options)))
+    tell("SoundFont", _font(studio(options).font))
     z3 = _try("import z3; print(z3.get_version_string())")
     tell("z3", z3._replace(advice=f"Satie's synthesis needs it: {_reinstall('z3-solver')}"))
     tell("abcm2ps", _abcm2ps())
@@ -153,7 +153,7 @@ def _abcm2ps() -> _Finding:
 
 def _chord(options: Namespace, console: Console) -> _Finding:
     try:
-        with closing(start_player(console, options.port, soundfont(options))) as player:
+        with closing(start_player(console, options.port, studio(options))) as player:
             output = player.output()
             if output.name == "none":
                 chosen = "choose another with `--port`, or for good with `:port`"

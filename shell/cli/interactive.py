@@ -16,7 +16,7 @@ from ..prompt.front import ShellFront
 from ..store.journal import Journal, resume
 from ..terminal.console import Console
 from ..terminal.stdin import STDIN, PipedLines
-from .common import line_reader, open_bench, soundfont
+from .common import line_reader, open_bench, studio
 from .exit_status import DONE, ERROR
 
 
@@ -24,7 +24,7 @@ def shell(options: Namespace, console: Console) -> int:
     lines = PipedLines()
     at_terminal = sys.stdin is not None and sys.stdin.isatty()
     opener = start_player if at_terminal else open_player
-    player = cache(partial(opener, console, options.port, soundfont(options)))
+    player = cache(partial(opener, console, options.port, studio(options)))
     engine = open_bench(options, console, player, lines).engine
     with closing(engine.playback), ExitStack() as stack:
         # At a terminal it is started first, and finds its output while prompt_toolkit is imported.

@@ -12,7 +12,7 @@ from ...synth.player.api import Progress
 from ..engine.sources import MUSIC, SCRIPT, File
 from ..engine.workbench import Bench
 from ..terminal.console import Console, clock_time
-from .common import open_bench, soundfont
+from .common import open_bench, studio
 from .exit_status import DONE
 
 
@@ -40,7 +40,7 @@ def run(options: Namespace, console: Console) -> int:
 def play(options: Namespace, console: Console) -> int:
     from ..engine.output import open_player
 
-    player = partial(open_player, console, options.port, soundfont(options), needs_sound=True)
+    player = partial(open_player, console, options.port, studio(options), needs_sound=True)
     bench = open_bench(options, console, player)
     file, playback = bench.open(options.file, options.lang), bench.engine.playback
 

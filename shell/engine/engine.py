@@ -11,6 +11,7 @@ from ...languages.api import Mode
 from ...languages.common.errors import AnswerIsNo, Quit
 from ...languages.common.source import Source
 from ...languages.registry import LANGUAGES, NOTATION
+from ...synth.audio import Studio
 from ...synth.errors import TuttiError, quote
 from ...synth.player.api import Player, SilentPlayer
 from ..terminal.stdin import Lines
@@ -61,8 +62,8 @@ class Engine:
         commands: CommandTable,
         open_player: Callable[[], Player] = SilentPlayer,
         *,
+        studio: Studio,
         seed: int | None = None,
-        soundfont: Path | None = None,
         scripts: tuple[Path | None, ...] = (),
     ) -> None:
         self._console = outside.console
@@ -70,7 +71,7 @@ class Engine:
         self.playback = Playback(open_player)
         self.host = EngineHost(outside, self.playback, seed)
         self.loops = Loops(self.host, self.playback)
-        self.soundfont = soundfont
+        self.studio = studio
         self._front = FrontEnd()
         self._home = NOTATION
         self._records: list[Record] = []
@@ -87,7 +88,7 @@ class Engine:
             self._commands,
             player,
             seed=seed,
-            soundfont=self.soundfont,
+            studio=self.studio,
             scripts=self._scripts,
         )
 

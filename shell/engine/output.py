@@ -1,8 +1,8 @@
 """Start the live player, on the output that the user asked for or used last."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...synth.audio import Studio
 from ...synth.errors import TuttiError
 from ..store.settings import remembered_port
 from ..terminal.console import Console
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ...synth.player.client.live import LivePlayer
 
 
-def start_player(console: Console, port: str | None, soundfont: Path | None) -> "LivePlayer":
+def start_player(console: Console, port: str | None, studio: Studio) -> "LivePlayer":
     """Start the player process. It opens its output while the caller goes on."""
     from ...synth.player.client.live import LivePlayer
 
@@ -20,14 +20,14 @@ def start_player(console: Console, port: str | None, soundfont: Path | None) -> 
     except TuttiError as error:
         console.warning(error)
         remembered = None
-    return LivePlayer(console.notice, port=port, remembered=remembered, soundfont=soundfont)
+    return LivePlayer(console.notice, port=port, remembered=remembered, soundfont=studio.font)
 
 
 def open_player(
-    console: Console, port: str | None, soundfont: Path | None, *, needs_sound: bool = False
+    console: Console, port: str | None, studio: Studio, *, needs_sound: bool = False
 ) -> "LivePlayer":
     """Start the player, and wait to see that it has an output."""
-    player = start_player(console, port, soundfont)
+    player = start_player(console, port, studio)
     try:
         output = player.output()
         if needs_sound and output.name == "none" and port is None:

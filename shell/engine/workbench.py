@@ -158,7 +158,7 @@ class Bench:
         if title and not score.title:
             score = score._replace(title=title)
         progress = self.host.progress
-        options = Options(self.engine.soundfont, lambda done: progress(f"{path}: {done:.0%}"))
+        options = Options(self.engine.studio, lambda done: progress(f"{path}: {done:.0%}"))
         try:
             content = writer(score, options) if self.host.turn.outside.writes else b""
             self.host.write_files({path: content}, replace=replace)
