@@ -20,6 +20,7 @@ from ..notation.sheet import (
     Part,
     Sheet,
     Staff,
+    Syllable,
     Tempo,
     during,
     in_tuplet,
@@ -242,19 +243,18 @@ def _marker(words: str) -> str:
 
 def _verse(staff: Staff, voice: int, verse: int) -> Iterator[str]:
     """Yield a line for each bar, with a syllable or a blank for each note."""
+    bars = [
+        [(*e.marks.lyrics[verse:], Syllable(""))[0] for e in bar.get(voice, ()) if e.heads]
+        for bar in staff.bars
+    ]
+    left = sum(bool(syllable.text) for bar in bars for syllable in bar)
     yield r"\set ignoreMelismata = ##t"
-    in_word = False
-    for bar in staff.bars:
+    for bar in filter(None, bars):
         words = []
-        for entry in (entry for entry in bar.get(voice, ()) if entry.heads):
-            syllable = "".join(each.text for each in entry.marks.lyrics[verse : verse + 1])
-            if not syllable:
-                words.append("_" if in_word else r"\skip 1")
-                continue
-            in_word = entry.marks.lyrics[verse].goes_on
-            words.append(_string(syllable) + " --" * in_word)
-        if words:
-            yield " ".join(words)
+        for text, _, goes_on in bar:
+            left -= bool(text)
+            words.append(_string(text) + " --" * (goes_on and left > 0) if text else r"\skip 1")
+        yield " ".join(words)
 
 
 def _numerals(measure: Measure) -> str:
@@ -273,7 +273,8 @@ def _stems(voice: int) -> str:
 
 def _length(ticks: int) -> str:
     wholes = Fraction(ticks, WHOLE)
-    return str(wholes.denominator) if wholes.numerator == 1 else f"1*{wholes}"
+    is_plain = wholes.numerator == wholes.denominator.bit_count() == 1
+    return str(wholes.denominator) if is_plain else f"1*{wholes}"
 
 
 def _pitch(head: Head, drums: bool) -> str:

@@ -12,6 +12,7 @@ from .values import MAX_TUPLET, QUARTER, nearest, odd_part, tuplet_of
 
 # Divisions of a quarter note, and how much error, in quarter notes, each must save to be chosen.
 _GRIDS = {1: 0, 2: 0.02, 4: 0.05, 3: 0.09, 6: 0.17, 8: 0.17, 5: 0.2, 7: 0.24, 16: 0.3, 32: 0.4}
+_LAST_RESORT = 24  # for a beat in which a short bar ends between two places of all the others
 _TOGETHER = QUARTER // 10  # the spread of a chord under the fingers
 _COLLISION = 0.25  # the cost of two notes in a row falling on one place
 _SIXTEENTH = QUARTER // 4
@@ -62,7 +63,7 @@ class _Grid:
         wanted = [
             n for n in possible if n in self._wanted and (metre[1] <= 4 or n.bit_count() == 1)
         ]
-        return wanted or possible
+        return wanted or possible or [_LAST_RESORT]
 
     def _fine_step(self, beat: int) -> int:
         step = self._steps.get(beat) or QUARTER // self._divisions(beat)[0]
@@ -82,7 +83,7 @@ class _Grid:
 def _cost(struck: list[Tone], beat: int, division: int) -> float:
     step = QUARTER // division
     places = [beat + nearest(tone.start - beat, step) for tone in struck]
-    cost = _GRIDS[division] + abs(places[0] - struck[0].start) / QUARTER
+    cost = _GRIDS.get(division, 0) + abs(places[0] - struck[0].start) / QUARTER
     for (before, tone), (earlier, place) in zip(pairwise(struck), pairwise(places), strict=True):
         if tone.start - before.start > _TOGETHER or before.end <= tone.start:
             cost += abs(place - tone.start) / QUARTER + _COLLISION * (place == earlier)

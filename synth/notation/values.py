@@ -41,6 +41,6 @@ def nearest(time: int, step: int) -> int:
 
 def writable_place(place: int, bar: int) -> int:
     """Return a place in a bar if a plain rhythm can end there, and else the nearest 32nd."""
-    if any(gcd(place, bar) * division % QUARTER == 0 for division in (32, 6, 5, 7)):
+    if any(gcd(place, bar) * division % QUARTER == 0 for division in (32, 24, 5, 7)):
         return place
     return min(bar, nearest(place, QUARTER // 8))

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 
 from ...notation.sheet import FAULT_COLOUR, Entry, Sheet, Staff, Syllable, Tempo, during, in_tuplet
 from ...notation.values import is_value, plain_value
@@ -29,7 +31,7 @@ class Body:
 
     def _end_line(self, ending: str) -> None:
         self._lines.append("".join(self._words).rstrip() + ending)
-        for verse in range(self._verses if self._lyrics else 0):
+        for verse in range(self._verses):
             words = (syllable(each[verse]) if verse < len(each) else "* " for each in self._lyrics)
             self._lines.append("w:" + "".join(words).rstrip())
         self._words, self._lyrics = [], []
@@ -73,8 +75,8 @@ class Body:
             for index, _, words in during(entries, measure.markers):
                 texts[index] += annotation("^", words)
         if self._bass and self._voice == int(1 in self._staff.bars[bar]):
-            for index, _, words in during(entries, measure.numerals):
-                texts[index] += annotation("_", words)
+            for index, group in groupby(during(entries, measure.numerals), itemgetter(0)):
+                texts[index] += annotation("_", "  ".join(words for *_, words in group))
         pitches = Pitches(measure.key, self._drums)
         for index, entry in enumerate(entries):
             if index in keys:
@@ -99,7 +101,7 @@ def _entry(entry: Entry, texts: str, pitches: Pitches) -> Iterator[str]:
         return
     if graces:
         yield "{" + "".join(pitches.chord(grace.heads) for grace in graces) + "}"
-    yield texts + (marks.fault and annotation("^", marks.fault))
+    yield texts + (marks.fault and annotation("_", marks.fault))
     yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
     yield "H" * marks.fermata + "L" * marks.accent + "." * marks.staccato
     yield pitches.chord(heads) or "zx"[hidden]
