@@ -18,9 +18,9 @@ def check(options: Namespace, bench: Workbench) -> bool:
     bench.load(options.rules, "satie")
     piece = bench.file_score(options.piece, options.lang)
     name = "<stdin>" if options.piece == "-" else options.piece
-    passed, answer = _satie(bench).check(piece, name, align=options.align)
-    bench.host.print(answer)
-    return passed
+    report = _satie(bench).check(piece, name, align=options.align)
+    bench.host.print(report.text)
+    return report.passed
 
 
 def synth(options: Namespace, bench: Workbench) -> bool:

@@ -109,5 +109,4 @@ def _present(call: Call, take: "Take") -> None:
 )
 def _check(call: Call) -> None:
     satie, align = _ruling_satie(call), call.flag("--align")
-    _, answer = satie.check(*_score(call), align=align)
-    call.host.print(answer)
+    call.host.print(satie.check(*_score(call), align=align).text)

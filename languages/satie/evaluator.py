@@ -7,17 +7,20 @@ from typing import NamedTuple
 
 from ...synth.errors import TuttiError
 from ...synth.limits import MAX_INSTANCES, LimitError, check_bits, check_instances
+from ...synth.pitch import pitch_class, tonic
+from ...synth.score import Key
 from ..common.errors import SourceError, located
 from ..common.integers import brief_integer
 from ..common.source import Span
 from . import tree, types, values
 from .inference import Definition, Scope
 from .program import Rule
-from .values import MEASURED, Elements, Number, Truth, Value
+from .values import MEASURED, PITCH, PLAIN, Elements, Number, Truth, Value
 
 MAX_CALLS = 500_000  # with different arguments, in one instance
 _KEPT_CALLS = 200_000
 _LARGE = 1 << 1024  # a sum above this is charged like a call for each time that it is as long
+_SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10))  # major and minor
 
 Frame = tuple[Value, ...]  # the values of the parameters or free variables, then the quantified
 Code = Callable[[Frame], Value]
@@ -55,12 +58,25 @@ class Size(NamedTuple):
         )
 
 
-def count_instances(rules: Iterable[Rule], size: Size) -> int:
+class Layout(NamedTuple):
+    """All that is known of a piece's steps before its pitches are."""
+
+    notes: Sequence[Sequence[int]]  # for each voice and step, which of that voice's notes sounds
+    key: Key = Key()
+    strengths: Sequence[int] = ()
+    left: Sequence[int] = ()  # steps, until the end of the phrase
+
+    @property
+    def size(self) -> Size:
+        return Size(len(self.notes), len(self.notes[0]))
+
+
+def count_instances(rules: Iterable[Rule], size_by: Callable[[str | None], Size]) -> int:
     """Count the instances, dropped ones too, or refuse the rule that passes the limit."""
     total = 0
     for rule in rules:
         with located(rule.statement.span):
-            count = 1
+            count, size = 1, size_by(rule.step)
             for variable in rule.variables:
                 count *= size.choices(variable.type)
                 check_instances(count)
@@ -69,7 +85,7 @@ def count_instances(rules: Iterable[Rule], size: Size) -> int:
     return total
 
 
-class _OutOfRange(Exception):
+class OutOfRange(Exception):
     def __init__(self, span: Span, index: int, size: int) -> None:
         self.span, self.index, self.size = span, index, size
 
@@ -85,9 +101,10 @@ def _names(bound: Sequence[str], scope: Scope) -> _Names:
 
 
 class Evaluator:
-    def __init__(self, size: Size, note: Callable[[int, int], Number]) -> None:
+    def __init__(self, layout: Layout, note: Callable[[int, Value], Number]) -> None:
         """`note` gives the pitch that a voice has at a step."""
-        self._size, self._note = size, note
+        self._size, self._note = layout.size, note
+        self._kept_calls = _KEPT_CALLS
         self._constants: dict[Definition, Value] = {}
         self._functions: dict[Definition, Code] = {}
         self._results: dict[tuple[Code, Frame], Value] = {}
@@ -96,6 +113,13 @@ class Evaluator:
         self._pitches = cache(self._pitches_of)
         self._contour = cache(self._contour_of)
         self._diads = cache(self._diads_of)
+        scale = [(PLAIN, size) for size in _SCALES[layout.key.minor]]
+        self._settings: dict[str, Value] = {
+            "key-of": (PITCH, pitch_class(tonic(layout.key))),
+            "mode-of": Elements(len(scale), scale.__getitem__),
+            "strength-of": self._series(layout.strengths),
+            "phrase-of": self._series(layout.left),
+        }
 
     def constant(self, definition: Definition) -> Value:
         if definition not in self._constants:
@@ -104,7 +128,7 @@ class Evaluator:
                 with located(definition.body.span):
                     code = self._compile(definition.body, _names((), definition.scope))
                     self._constants[definition] = code(())
-            except _OutOfRange as fault:
+            except OutOfRange as fault:
                 index, last = brief_integer(fault.index), fault.size - 1
                 message = f"the index {index} is out of range, in a constant"
                 hint = f"the indices here are 0 to {last}" if fault.size else "this series is empty"
@@ -115,28 +139,32 @@ class Evaluator:
         self, rule: Rule, only: Iterable[int] | None = None
     ) -> Iterator[tuple[int, Truth]]:
         """Yield the number of each instance that is not dropped, and whether it is as wanted."""
+        frames: Iterable[tuple[int, Frame]]
+        if only is None:
+            frames = enumerate(product(*[self._choices(of) for _, of in rule.variables]))
+        else:
+            frames = ((number, self.frame(rule, number)) for number in only)
+        return self._evaluate(rule, frames)
+
+    def _evaluate(
+        self, rule: Rule, frames: Iterable[tuple[int, Frame]]
+    ) -> Iterator[tuple[int, Truth]]:
         statement = rule.statement
         variables = [variable.name.text for variable in rule.variables]
         code = self._compile(statement.body, _names(variables, rule.scope))
-        frames: Iterable[tuple[int, Frame]]
-        if only is None:
-            choices = [
-                [self._choice(of, index) for index in range(self._size.choices(of))]
-                for _, of in rule.variables
-            ]
-            frames = enumerate(product(*choices))
-        else:
-            frames = ((number, self.frame(rule, number)) for number in only)
         with located(statement.span):
             for number, frame in frames:
-                self._calls, self._rounds = 0, 1
-                if len(self._results) > _KEPT_CALLS:
-                    self._results.clear()
+                self._begin()
                 try:
                     truth = code(frame)
-                except _OutOfRange:
+                except OutOfRange:
                     continue
                 yield number, truth if statement.wanted else values.negate(truth)
+
+    def _begin(self) -> None:
+        self._calls, self._rounds = 0, 1
+        if len(self._results) > self._kept_calls:
+            self._results.clear()
 
     def frame(self, rule: Rule, number: int) -> Frame:
         """Return the values of the free variables in one instance."""
@@ -146,10 +174,16 @@ class Evaluator:
             backwards.append(self._choice(of, index))
         return tuple(reversed(backwards))
 
+    def _choices(self, of: types.Type) -> list[Value]:
+        return [self._choice(of, index) for index in range(self._size.choices(of))]
+
     def _choice(self, of: types.Type, index: int) -> Value:
         if of == types.PITCH:
             return MEASURED, self._note(*divmod(index, self._size.steps))
         return _CHOICES[of][index] if of in _CHOICES else index
+
+    def _series(self, numbers: Sequence[int]) -> Elements:
+        return Elements(len(numbers), numbers.__getitem__)
 
     def _pitches_of(self, voice: int) -> Elements:
         return Elements(self._size.steps, lambda step: (MEASURED, self._note(voice, step)))
@@ -161,8 +195,8 @@ class Evaluator:
         return self._intervals(first, second, 0)
 
     def _intervals(self, first: int, second: int, later: int) -> Elements:
-        def measure(step: int) -> Value:
-            start, end = self._note(first, step), self._note(second, step + later)
+        def measure(step: Number) -> Value:
+            start, end = self._note(first, step), self._note(second, values.combine(step, later, 1))
             return MEASURED, values.combine(end, start, -1)
 
         return Elements(self._size.steps - later, measure)
@@ -199,18 +233,17 @@ class Evaluator:
         if function not in self._functions:
             inside = _names(list(function.parameters), function.scope)
             self._functions[function] = self._compile(function.body, inside)
-        body, results = self._functions[function], self._results
+        body, apply = self._functions[function], self._apply
         arguments = [self._compile(argument, names) for argument in node.arguments]
+        return lambda frame: apply(body, tuple([code(frame) for code in arguments]))
 
-        def call(frame: Frame) -> Value:
-            key = body, tuple([code(frame) for code in arguments])
-            result = results.get(key)
-            if result is None:
-                self._charge(1)
-                result = results[key] = body(key[1])
-            return result
-
-        return call
+    def _apply(self, body: Code, frame: Frame) -> Value:
+        key = body, frame
+        result = self._results.get(key)
+        if result is None:
+            self._charge(1)
+            result = self._results[key] = body(frame)
+        return result
 
     def _charge(self, calls: int) -> None:
         self._calls += calls
@@ -219,18 +252,21 @@ class Evaluator:
 
     def _list(self, node: tree.ListOf, names: _Names) -> Code:
         elements = [self._compile(element, names) for element in node.elements]
-
-        def make(frame: Frame) -> Elements:
-            return Elements(len(elements), lambda index: elements[index](frame))
-
         fixed = all(
             isinstance(element, tree.Literal)
             or (isinstance(element, tree.Name) and element.text not in names.slots)
             for element in node.elements
         )
+        make = partial(self._elements, elements)
         return _always(make(())) if fixed else make
 
+    def _elements(self, elements: list[Code], frame: Frame) -> Elements:
+        return Elements(len(elements), lambda index: elements[index](frame))
+
     def _prefixed(self, operator: str, operand: Code) -> Code:
+        if operator in self._settings:
+            setting = self._settings[operator]
+            return lambda frame: (operand(frame), setting)[1]  # the voice may drop the instance
         operations: dict[str, Callable[[Value], Value]] = {
             "not": values.negate,
             "flatten": values.reduce,
@@ -242,19 +278,18 @@ class Evaluator:
 
     def _binary(self, node: tree.Binary, left: Code, right: Code) -> Code:
         operator, span = node.operator, node.span
-
-        def at(frame: Frame) -> Value:
-            sequence, index = left(frame), right(frame)
-            if 0 <= index < sequence.size:
-                return sequence.at(index)
-            raise _OutOfRange(span, index, sequence.size)
-
         if operator == "at":
-            return at
+            at = self._at
+            return lambda frame: at(left(frame), right(frame), span)
         if operator in ("+", "-", "mod"):
             return self._arithmetic(node, left, right)
         operation = self._diads if operator == "diads-of" else _OPERATORS[operator]
         return lambda frame: operation(left(frame), right(frame))
+
+    def _at(self, sequence: Elements, index: Value, span: Span) -> Value:
+        if 0 <= index < sequence.size:
+            return sequence.at(index)
+        raise OutOfRange(span, index, sequence.size)
 
     def _arithmetic(self, node: tree.Binary, left: Code, right: Code) -> Code:
         sign = {"+": 1, "-": -1}.get(node.operator)
@@ -265,7 +300,7 @@ class Evaluator:
                 result = (
                     values.add(first, second, sign) if sign else values.remainder(first, second)
                 )
-                number = result if isinstance(result, int) else result[1]
+                number = result[1] if isinstance(result, tuple) else result
                 if isinstance(number, int) and abs(number) > _LARGE:
                     check_bits(number.bit_length())
                     self._charge(number.bit_length() // _LARGE.bit_length())

@@ -37,6 +37,9 @@ _FIXED: dict[str, tuple[Type, Type]] = {
     **dict.fromkeys(("not", "and", "or", "=>", "<=>"), (BOOLEAN, BOOLEAN)),
     **dict.fromkeys(("contour-of", "diads-of"), (VOICE, SequenceOf(TIMESTEP, INTERVAL))),
     "pitches-of": (VOICE, SequenceOf(TIMESTEP, PITCH)),
+    "key-of": (VOICE, PITCH),
+    "mode-of": (VOICE, SequenceOf(INTEGER, INTERVAL)),
+    **dict.fromkeys(("strength-of", "phrase-of"), (VOICE, SequenceOf(TIMESTEP, INTEGER))),
     "interval-bt": (PITCH, INTERVAL),
 }
 _SUFFIXES = {PITCH: "p", INTERVAL: "i", TIMESTEP: "t"}
@@ -82,7 +85,9 @@ class _Sum(NamedTuple):
 
 
 class Inference:
-    def __init__(self, visible: Scope, parameters: dict[str, Type]) -> None:
+    def __init__(self, visible: Scope, parameters: dict[str, Type], operators: set[str]) -> None:
+        """`operators` gains those that are met."""
+        self._operators = operators
         self._visible = visible
         self._bound = dict(parameters)
         self._depth = 0  # of quantifiers
@@ -158,6 +163,7 @@ class Inference:
         return function.type
 
     def _fixed(self, operator: str, operands: list[tree.Expression]) -> Type:
+        self._operators.add(operator)
         wanted, result = _FIXED[operator]
         for operand in operands:
             self.expect(operand, wanted, f"`{operator}`")
@@ -167,6 +173,7 @@ class Inference:
         operator, user = node.operator, f"`{node.operator}`"
         if operator in _FIXED:
             return self._fixed(operator, [node.left, node.right])
+        self._operators.add(operator)
         if operator in ("+", "-"):
             return self._sum(_Sum(node, self.infer(node.left), self.infer(node.right), Unknown()))
         if operator in _SHARED:

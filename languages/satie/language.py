@@ -1,11 +1,11 @@
 """Satie as the shell sees it: statements that add up, voices that are given, and takes."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError, plural, quote, suggest
-from ...synth.score import Score
+from ...synth.score import Key, Score
 from ..api import Language, Mode
 from ..common.errors import SourceError
 from ..common.recursion import recursion_room
@@ -13,22 +13,27 @@ from ..common.source import Source
 from ..host import Host
 from . import tree
 from .evaluator import Size, count_instances
+from .faults import one_line
 from .includes import Includer, library_names
 from .inference import Definition
+from .mending import Mended, mend
 from .parser import parse
-from .piece import Pitches, read_piece, single_lines
+from .piece import Pitches, single_lines
 from .program import EMPTY, FRAMES, Program, extend
-from .synthesis import TIME_LIMIT, Synthesis, Take, rehearse, steps_of
+from .report import Report, piece_for
+from .synthesis import TIME_LIMIT, Brief, Synthesis, Take, draft_for, length_of
 from .types import spell
-from .verdict import explain, judge, one_line
-from .warnings import idle_rules, mistyped_names
-from .words import TYPES
+from .verdict import judge
+from .warnings import different_rhythms, falling_intervals, idle_rules, mistyped_names
+from .words import COUNT, TYPES
 
 _TYPED = "the shell"
 _MOST_REHEARSED = 20_000  # instances; an entry with more is first evaluated when it is used
 _USAGE = {
     "DECLARE VOICES:": "DECLARE VOICES: NAME, ...   highest first",
     "DECLARE LENGTH:": "DECLARE LENGTH: STEPS",
+    "DECLARE KEY:": "DECLARE KEY: TONIC major   or   DECLARE KEY: TONIC minor",
+    "DECLARE STEP:": "DECLARE STEP: beat   or   DECLARE STEP: note   for the rules that follow",
     "DEFINE:": "DEFINE: NAME = VALUE   or   DEFINE: NAME(PARAMETER [TYPE], ...) = VALUE",
     "INCLUDE:": "INCLUDE: FILE   stdlib.rules is the whole library",
     "REQUIRE:": "REQUIRE: CONDITION   true for every value of its free variables",
@@ -52,6 +57,12 @@ class State(NamedTuple):
     given: dict[str, Score]  # each a single line
     takes: tuple[Pitches, ...]  # since the last that was asked for afresh
     take_name: str | None
+    key: Key | None = None
+    chords: tuple[str, ...] = ()
+
+    @property
+    def brief(self) -> Brief:
+        return Brief(self.given, self.key, self.chords)
 
 
 class Satie(Language[State]):
@@ -76,6 +87,8 @@ class Satie(Language[State]):
         take = self.solve()
         if mode is not Mode.RENDER:
             self.host.print(take.text)
+        if take.key_line:
+            self.host.notice(take.key_line)
         self.host.play(take.score)
 
     def _load(self, source: Source) -> None:
@@ -88,14 +101,13 @@ class Satie(Language[State]):
         with recursion_room(FRAMES):
             written = tuple(Written(each, includer.expand(each)) for each in parse(source))
             program = extend(old.program, _statements(written))
-        for warning in mistyped_names(program.rules[len(old.program.rules) :], program):
-            self.host.warn(warning)
+        self._warn(mistyped_names(program.rules[len(old.program.rules) :], program))
         self._state = old._replace(written=old.written + written, program=program)
 
     def _rehearse(self, before: Program) -> None:
         """Evaluate the new statements, if the size is known, so that a fault shows at once."""
-        program = self._state.program
-        steps = steps_of(program, self._state.given)
+        program, brief = self._state.program, self._state.brief
+        steps = length_of(program, brief)
         if program.voices is None or steps is None:
             return
         size = Size(len(program.voices.names), steps)
@@ -103,9 +115,13 @@ class Satie(Language[State]):
             constants=program.constants[len(before.constants) :],
             rules=program.rules[len(before.rules) :],
         )
-        if max(count_instances(new.rules, size), size.voices * steps) <= _MOST_REHEARSED:
+        if max(count_instances(new.rules, lambda _: size), size.voices * steps) <= _MOST_REHEARSED:
             with recursion_room(FRAMES):
-                rehearse(new, size, self.host)
+                self._warn(idle_rules(judge(new, draft_for(program, brief, steps))))
+
+    def _warn(self, warnings: Iterable[TuttiError]) -> None:
+        for warning in warnings:
+            self.host.warn(warning)
 
     def _free_lost_voices(self) -> None:
         state = self._state
@@ -160,7 +176,7 @@ class Satie(Language[State]):
         if score is not None:
             line = self._line(voice, score, name)
             for other, its in given.items():
-                if its.note_count != line.note_count:
+                if state.program.step == COUNT and its.note_count != line.note_count:
                     raise TuttiError(
                         f"{quote(name, 200)} has {plural(line.note_count, 'note')}, "
                         f"but {quote(other)} is given {its.note_count:,}",
@@ -178,6 +194,14 @@ class Satie(Language[State]):
             self.host.warn(TuttiError(message))
         return score._replace(voices=(lines[program.voice_numbers[voice] if whole else 0],))
 
+    def set_key(self, key: Key | None) -> None:
+        """Overrule the declared key, and the music's own."""
+        self._state = self._state._replace(key=key)
+
+    def set_chords(self, chords: Sequence[str]) -> None:
+        """Fix the harmony, a chord to a step; with none, set it free."""
+        self._state = self._state._replace(chords=tuple(chords))
+
     def solve(
         self, name: str | None = None, *, length: int | None = None, seconds: float = TIME_LIMIT
     ) -> Take:
@@ -193,42 +217,37 @@ class Satie(Language[State]):
 
     def _take(self, length: int | None, seconds: float) -> Take:
         state = self._state
-        steps = steps_of(state.program, state.given)
+        steps = length_of(state.program, state.brief)
         if length is not None and state.given and length != steps:
             raise TuttiError(f"the length is {length}, but the given voice has {steps} notes")
         with recursion_room(FRAMES):
             synthesis = Synthesis(
-                self.host, state.program, state.title, state.given, length or steps
+                self.host, state.program, state.title, state.brief, length or steps
             )
             take = synthesis.take(state.takes, seconds)
-        self._state = state._replace(takes=(*state.takes, take.pitches))
+        self._state = state._replace(takes=(*state.takes, take.piece.pitches))
         return take
 
-    def check(self, score: Score, name: str, *, align: bool) -> tuple[bool, str]:
-        """Tell whether music, which the answer calls `name`, obeys the rules; and the answer."""
+    def check(self, score: Score, name: str, *, align: bool = False, every: bool = False) -> Report:
+        """Judge music, which the answer calls `name`; list `every` place, or the first few."""
         state, program = self._state, self._state.program
-        piece = read_piece(score, name, align=align)
-        voices, steps = len(piece.pitches), len(piece.pitches[0])
-        if program.voices and voices != len(program.voices.names):
-            declared = plural(len(program.voices.names), "voice")
-            message = f"the rules are for {declared}, but {quote(name, 200)} has {voices}"
-            raise SourceError(message, program.voices.span)
-        lengths = (steps_of(program, {}), steps_of(program, state.given))
-        if program.length and not align and steps not in lengths:
-            raise SourceError(
-                f"the rules are for a length of {program.length.steps}, "
-                f"but {quote(name, 200)} has {plural(steps, 'step')}",
-                program.length.span,
-                "with `--align`, the music's length replaces the declared one",
-            )
+        piece = piece_for(program, state.brief, score, name, align=align)
+        self._warn(different_rhythms(piece, name))
         with recursion_room(FRAMES):
-            verdict = judge(program, piece.pitches)
-            faults = list(explain(verdict, piece, program.voice_names(voices)))
-        for warning in idle_rules(verdict):
-            self.host.warn(warning)
-        answer = "does not satisfy" if faults else "satisfies"
-        lines = [f"music in {name} {answer} specification in {state.title}", *faults]
-        return not faults, "\n".join(filter(None, [*lines, verdict.preferences()]))
+            report = Report(program, state.title, piece, name, every=every)
+            self._warn(idle_rules(report.verdict))
+            self._warn(falling_intervals(program, piece, report.verdict))
+        return report
+
+    def mend(
+        self, score: Score, name: str, *, align: bool = False, seconds: float = TIME_LIMIT
+    ) -> Mended:
+        """Change as few notes of some music as will make it pass."""
+        state = self._state
+        piece = piece_for(state.program, state.brief, score, name, align=align)
+        self._warn(different_rhythms(piece, name))
+        with recursion_room(FRAMES):
+            return mend(self.host, state.program, state.title, piece, seconds)
 
     def snapshot(self) -> State:
         return self._state

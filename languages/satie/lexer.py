@@ -8,7 +8,16 @@ from ..common.errors import SourceError, located
 from ..common.grammar import Token, match_at
 from ..common.integers import parse_integer
 from ..common.source import Source, Span
-from .words import BLANKS, HEAD, HYPHENATED, REFUSED_HEADS, SCALAR_TYPES, SEQUENCE_TYPES
+from .words import (
+    BLANKS,
+    HEAD,
+    HYPHENATED,
+    REFUSED_HEADS,
+    SCALAR_TYPES,
+    SEQUENCE_TYPES,
+    SETTINGS,
+    TITLE,
+)
 
 LETTER = r"[A-Za-z0-9#_]"
 NUMBER = rf"[0-9]++[pitPIT]?(?!{LETTER})"
@@ -19,6 +28,8 @@ FILE = r"[^\s;]+"
 SPELLINGS = {
     "VOICES": ("DECLARE VOICES:",),
     "LENGTH": ("DECLARE LENGTH:",),
+    "KEY": ("DECLARE KEY:",),
+    "STEP": ("DECLARE STEP:",),
     "DEFINE": ("DEFINE:",),
     "INCLUDE": ("INCLUDE:",),
     "HARD": ("REQUIRE:", "DISALLOW:"),
@@ -28,7 +39,7 @@ SPELLINGS = {
     "ORDER": ("<", "<=", ">", ">="),
     "SUM": ("+", "-"),
     "LOOKUP": ("at", "contains"),
-    "PREFIX": ("not", "flatten", "pitches-of", "contour-of"),
+    "PREFIX": ("not", "flatten", "pitches-of", "contour-of", *SETTINGS),
     "BETWEEN": ("diads-of", "interval-bt"),
     "TRUTH": ("true", "false"),
     "DIRECTION": ("up", "down"),
@@ -44,7 +55,8 @@ _NUMBER_TYPES = {"p": "PITCH", "i": "INTERVAL", "t": "TIMESTEP"}
 
 _BLANKS = re.compile(BLANKS)
 _TOKEN = re.compile(
-    rf"{HEAD}|{'|'.join(HYPHENATED)}|(?P<number>{NUMBER})|(?P<word>{LETTER}+)|{SIGN}|[()\[\],]"
+    rf"{HEAD}|{'|'.join(HYPHENATED)}|(?:{'|'.join(SETTINGS)})(?!{LETTER})|(?P<number>{NUMBER})"
+    rf"|(?P<word>{LETTER}+)|{SIGN}|[()\[\],]|(?P<title>{TITLE})"
 )
 _FILE = re.compile(FILE)
 
@@ -62,9 +74,10 @@ def tokenize(source: Source) -> Iterator[Token]:
             with located(span):
                 value = parse_integer(text.rstrip("pitPIT"))
             token = Token(_NUMBER_TYPES.get(text[-1].lower(), "INTEGER"), span, value)
+        elif match.lastgroup == "title":
+            token = Token("TITLE", span, " ".join(span.text[1:-1].split()))
         elif text in REFUSED_HEADS:
-            hint = "state a key as a rule, as in `REQUIRE: isDiatonic(C, sc_major, p)`"
-            raise SourceError(f"{quote(text)} is not supported", span, hint * ("KEY" in text))
+            raise SourceError(f"{quote(text)} is not supported", span)
         else:
             token = Token(_TYPES.get(text, "NAME" if match.lastgroup else text), span, text)
         kind = token.type

@@ -1,21 +1,25 @@
 """Satie's grammar."""
 
+import re
 from typing import ClassVar
 
 from ...synth.errors import quote, suggest
+from ...synth.pitch import key_of, spelling_of
+from ..common.errors import SourceError
 from ..common.grammar import Grammar, Production, Token, rule
 from ..common.source import Source
 from . import tree, types, values
 from .lexer import SPELLINGS, tokenize
-from .words import HEADS, KEYWORDS, TYPES
+from .words import BEAT, HEADS, KEYWORDS, NOTE, TYPES
 
 _RESERVED = KEYWORDS + TYPES
+_KEY_HINT = "write a tonic and `major` or `minor`, as in `DECLARE KEY: F# minor`"
 _HEAD_WORDS = {head.split()[0].removesuffix(":") for head in HEADS}
 
 
 class SatieGrammar(Grammar):
     start = "program"
-    tokens = (*SPELLINGS, "NAME", "FILE", "INTEGER", "PITCH", "INTERVAL", "TIMESTEP")
+    tokens = (*SPELLINGS, "NAME", "FILE", "TITLE", "INTEGER", "PITCH", "INTERVAL", "TIMESTEP")
     precedence = (
         ("right", "ARROW"),
         ("left", "OR"),
@@ -37,9 +41,13 @@ class SatieGrammar(Grammar):
     }
 
     def hint(self, token: Token | None) -> str | None:
+        before = self.previous.type if self.previous else None
+        if any(symbol.type == "KEY" for symbol in self._parser.symstack[-2:]):
+            return _KEY_HINT
         if token is None:
             return super().hint(token)
-        before = self.previous.type if self.previous else None
+        if token.type == "TITLE":
+            return 'a name comes first in its rule, as in `DISALLOW: "wide leap", ...`'
         if token.text in _HEAD_WORDS or before is None:
             return f"a statement starts with exactly one of {', '.join(map(quote, HEADS))}"
         if token.type in ("FORALL", "EXISTS") and before != "NAME":
@@ -86,6 +94,27 @@ class SatieGrammar(Grammar):
     def p_length(self, p: Production) -> None:
         p[0] = tree.Length(p[2].data, p[1].span.to(p[2].span))
 
+    @rule("statement : KEY NAME NAME")
+    def p_key(self, p: Production) -> None:
+        tonic, mode = p[2].data, p[3].data.lower()
+        if not re.fullmatch("[A-Ga-g][#b]?", tonic):
+            raise SourceError(f"{quote(tonic)} is not a tonic", p[2].span, _KEY_HINT)
+        if mode not in ("major", "minor"):
+            raise SourceError(f"{quote(p[3].data)} is not a mode", p[3].span, _KEY_HINT)
+        spelling = spelling_of(tonic[0], tonic[1:].count("#") - tonic[1:].count("b"))
+        p[0] = tree.Tonality(key_of(spelling, mode == "minor").written, p[1].span.to(p[3].span))
+
+    @rule("statement : KEY PITCH")
+    def p_key_by_number(self, p: Production) -> None:
+        message = "a key that is given as a pitch is not supported"
+        raise SourceError(message, p[1].span.to(p[2].span), _KEY_HINT)
+
+    @rule("statement : STEP NAME")
+    def p_step(self, p: Production) -> None:
+        if p[2].data not in (BEAT, NOTE):
+            raise SourceError(f"a step is a `{BEAT}` or a `{NOTE}`", p[2].span)
+        p[0] = tree.Step(p[2].data, p[1].span.to(p[2].span))
+
     @rule("statement : INCLUDE FILE")
     def p_include(self, p: Production) -> None:
         p[0] = tree.Include(tree.Name(p[2].data, p[2].span), p[1].span.to(p[2].span))
@@ -107,12 +136,17 @@ class SatieGrammar(Grammar):
     def p_sequence_type(self, p: Production) -> None:
         p[0] = types.SequenceOf(types.INTEGER if p[1].data == "List" else types.TIMESTEP, p[3])
 
-    @rule("statement : HARD expr | SOFT expr | SOFT WEIGHT INTEGER ',' expr")
+    @rule(
+        """statement : HARD expr | HARD TITLE ',' expr | SOFT expr | SOFT TITLE ',' expr
+        | SOFT WEIGHT INTEGER ',' expr | SOFT TITLE ',' WEIGHT INTEGER ',' expr
+        | SOFT WEIGHT INTEGER ',' TITLE ',' expr"""
+    )
     def p_rule(self, p: Production) -> None:
         body = p[len(p) - 1]
-        weight = None if p[1].type == "HARD" else p[3].data if len(p) > 3 else 1
+        said = {p[index].type: p[index].data for index in range(1, len(p) - 1)}
+        weight = None if "HARD" in said else said.get("INTEGER", 1)
         wanted = p[1].data in ("REQUIRE:", "PREFER:")
-        p[0] = tree.Rule(body, wanted, weight, p[1].span.to(body.span))
+        p[0] = tree.Rule(body, wanted, weight, said.get("TITLE", ""), p[1].span.to(body.span))
 
     @rule("expr : FORALL binders ',' expr | EXISTS binders WHERE expr")
     def p_quantified(self, p: Production) -> None:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from ...synth.errors import quote, suggest
 from ...synth.limits import check_nesting, check_notes
+from ...synth.pitch import key_name
 from ..common.errors import SourceError, located
 from ..common.source import Source
 from . import tree
 from .inference import Definition, Inference, Scope, Variable
 from .types import BOOLEAN, TIMESTEP, VOICE, Type, Unknown, is_known, layers, resolve
+from .words import COUNT
 
 # Each stage recurses once for each operator of a flat run, and only from Python into Python.
 FRAMES = 50_000_000
@@ -20,6 +22,7 @@ class Rule(NamedTuple):
     statement: tree.Rule
     variables: tuple[Variable, ...]  # each of a scalar type
     scope: Scope
+    step: str | None  # the unit that was last declared before it
 
 
 class Program(NamedTuple):
@@ -30,6 +33,18 @@ class Program(NamedTuple):
     voices: tree.Voices | None  # the first declaration
     length: tree.Length | None
     voice_numbers: dict[str, int]
+    key: tree.Tonality | None = None
+    units: tuple[str, ...] = ()  # of each `DECLARE STEP:`
+    operators: frozenset[str] = frozenset()  # those that it uses
+
+    @property
+    def step(self) -> str:
+        """The unit of the piece's own steps, and of the rules before the first declaration."""
+        return self.units[0] if self.units else COUNT
+
+    @property
+    def has_key(self) -> bool:
+        return self.key is not None or not self.operators.isdisjoint(("key-of", "mode-of"))
 
     def voice_names(self, count: int) -> list[str]:
         if self.voices:
@@ -55,6 +70,7 @@ def extend(program: Program, statements: Iterable[tree.Statement]) -> Program:
     scope = Scope(dict(program.scope.constants), dict(program.scope.functions))
     constants, rules = list(program.constants), list(program.rules)
     voices, length, numbers = program.voices, program.length, dict(program.voice_numbers)
+    key, units, operators = program.key, list(program.units), set(program.operators)
     for statement in statements:
         match statement:
             case tree.Voices(names, span):
@@ -75,15 +91,32 @@ def extend(program: Program, statements: Iterable[tree.Statement]) -> Program:
                 length = length or statement
                 if steps != length.steps:
                     raise _redeclared("length", length.steps, length, statement)
+            case tree.Tonality():
+                key = key or statement
+                if statement.key != key.key:
+                    raise _redeclared("key", key_name(key.key), key, statement)
+            case tree.Step(unit):
+                units.append(unit)
             case tree.Define(name, parameters):
-                definition = _define(statement, scope)
+                definition = _define(statement, scope, operators)
                 (scope.functions if parameters else scope.constants)[name.text] = definition
                 if not parameters:
                     constants.append(definition)
             case tree.Rule():
-                rules.append(_rule(statement, scope))
+                rules.append(_rule(statement, scope, operators, units[-1] if units else None))
     everything = program.statements + statements
-    return Program(everything, scope, tuple(constants), tuple(rules), voices, length, numbers)
+    return Program(
+        everything,
+        scope,
+        tuple(constants),
+        tuple(rules),
+        voices,
+        length,
+        numbers,
+        key,
+        tuple(units),
+        frozenset(operators),
+    )
 
 
 def _check_distinct(names: list[tree.Name], what: str) -> None:
@@ -94,22 +127,24 @@ def _check_distinct(names: list[tree.Name], what: str) -> None:
         seen.add(name.text)
 
 
-def _redeclared(what: str, count: int, first: tree.Statement, again: tree.Statement) -> SourceError:
+def _redeclared(
+    what: str, value: object, first: tree.Statement, again: tree.Statement
+) -> SourceError:
     place = f"{first.span.source.name}:{first.span.line}"
     hint = "at the prompt, `:rules` lists the statements and `:drop N` removes one"
     return SourceError(
-        f"the {what} is already declared as {count}, at {place}",
+        f"the {what} is already declared as {value}, at {place}",
         again.span,
         None if again.span.source.path else hint,
     )
 
 
-def _define(statement: tree.Define, scope: Scope) -> Definition:
+def _define(statement: tree.Define, scope: Scope, operators: set[str]) -> Definition:
     _check_distinct([name for name, _ in statement.parameters], "parameter")
     parameters: dict[str, Type] = {
         name.text: annotation or Unknown() for name, annotation in statement.parameters
     }
-    inference = Inference(scope, parameters)
+    inference = Inference(scope, parameters, operators)
     result = inference.infer(statement.body)
     for name, _ in inference.free.values():
         hint = _near(name.text, [*scope.constants, *parameters])
@@ -128,14 +163,14 @@ def _define(statement: tree.Define, scope: Scope) -> Definition:
     return Definition(statement.name, parameters, result, statement.body, inference.used)
 
 
-def _rule(statement: tree.Rule, scope: Scope) -> Rule:
-    inference = Inference(scope, {})
+def _rule(statement: tree.Rule, scope: Scope, operators: set[str], step: str | None) -> Rule:
+    inference = Inference(scope, {}, operators)
     inference.expect(statement.body, BOOLEAN, "a rule")
     inference.finish()
     variables = tuple(Variable(name, resolve(of)) for name, of in inference.free.values())
     if faulty := [variable for variable in variables if not isinstance(variable.type, str)]:
         raise _cannot_be_free(faulty, scope)
-    return Rule(statement, variables, inference.used)
+    return Rule(statement, variables, inference.used, step)
 
 
 def _cannot_be_free(faulty: list[Variable], scope: Scope) -> SourceError:

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...synth.score import Key
 from ..common.source import Span
 from .types import Type
 
@@ -76,6 +77,16 @@ class Length(NamedTuple):
     span: Span
 
 
+class Tonality(NamedTuple):
+    key: Key
+    span: Span
+
+
+class Step(NamedTuple):
+    unit: str
+    span: Span
+
+
 class Include(NamedTuple):
     file: Name
     span: Span
@@ -97,8 +108,9 @@ class Rule(NamedTuple):
     body: "Expression"
     wanted: bool  # false for `DISALLOW:` and `AVOID:`
     weight: int | None  # None for a hard rule
+    title: str  # empty if it has no name
     span: Span
 
 
 Expression = Literal | LastStep | Name | Call | ListOf | Prefixed | Binary | Chain | Quantified
-Statement = Voices | Length | Include | Define | Rule
+Statement = Voices | Length | Tonality | Step | Include | Define | Rule

@@ -35,7 +35,7 @@ class Condition:
 
 
 class Measure:
-    """A number of semitones that depends on the notes."""
+    """A number that depends on the notes, or on the step."""
 
     __slots__ = ()
 
@@ -64,14 +64,14 @@ class Elements:
 
     __slots__ = ("_all", "_make", "_read", "ranges", "size")
 
-    def __init__(self, size: int, make: Callable[[int], Value]) -> None:
+    def __init__(self, size: int, make: Callable[[Value], Value]) -> None:
         self.size = size
         self._make = make
-        self._read: dict[int, Value] = {}
+        self._read: dict[Number, Value] = {}
         self._all: list[Value] | None = None
         self.ranges: Ranges | None = None  # what a measured value must be to equal an element
 
-    def at(self, index: int) -> Value:
+    def at(self, index: Number) -> Value:
         value = self._read.get(index)
         if value is None:
             value = self._read[index] = self._make(index)
@@ -118,8 +118,8 @@ def combine(left: Number, right: Number, sign: int) -> Number:
 
 
 def add(left: Value, right: Value, sign: int) -> Value:
-    if isinstance(left, int):
-        return left + sign * right
+    if not isinstance(left, tuple):
+        return combine(left, right, sign)
     kinds = left[0], right[0]
     total = combine(left[1], right[1], sign)
     if MEASURED in kinds:
@@ -137,7 +137,7 @@ def add(left: Value, right: Value, sign: int) -> Value:
 
 
 def remainder(left: Value, right: Value) -> Value:
-    kind, divisor = (None, right) if isinstance(right, int) else right
+    kind, divisor = right if isinstance(right, tuple) else (None, right)
     if kind == MEASURED:
         raise TuttiError("the right side of `mod` cannot be measured from notes")
     if divisor == 0:
@@ -176,6 +176,8 @@ def compare(left: Value, right: Value, sign: str = "=") -> Truth:
     if not isinstance(left, tuple):
         if isinstance(left, Condition) or isinstance(right, Condition):
             return equivalent(left, right)
+        if isinstance(left, Measure) or isinstance(right, Measure):
+            return among(combine(left, right, -1), _ranges(sign, 0, False))
         return _COMPARISONS[sign](left, right)
     by_size = left[0] == PLAIN or right[0] == PLAIN
     first, second = left[1], right[1]

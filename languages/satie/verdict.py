@@ -1,26 +1,18 @@
-"""Judge a piece by a program's rules, and say where it breaks them."""
+"""Judge a piece by a program's rules."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import groupby
+from functools import cache
 from typing import NamedTuple
 
 from ...synth.errors import plural
-from ...synth.midi.general_midi import pitch_name
 from ..common.integers import brief_integer
-from ..common.source import Span
-from . import types
-from .blame import Notes, Traced, causes
-from .evaluator import Evaluator, Frame, Size, count_instances
-from .piece import Piece, Pitches, bar_and_beat
+from .columns import Column, Mask
+from .evaluator import count_instances
+from .piece import Piece
 from .program import Program, Rule
-
-_PLACES_SHOWN = 3
-_INSTANCES_TRACED = 200
-_NOTES_SHOWN = 12  # of one voice
-_VOICES_SHOWN = 8
-_WIDTH = 100
+from .sweep import Run, Sweep, look_up
+from .values import Number
 
 
 class Tally(NamedTuple):
@@ -28,8 +20,11 @@ class Tally(NamedTuple):
 
     rule: Rule
     instances: int  # that are not dropped
-    held: int
-    failures: list[int]  # the numbers of the first instances that fail
+    failures: list[int]  # the numbers of the instances that fail, in order
+
+    @property
+    def held(self) -> int:
+        return self.instances - len(self.failures)
 
 
 class Verdict(NamedTuple):
@@ -55,97 +50,36 @@ class Verdict(NamedTuple):
         )
 
 
-def judge(program: Program, pitches: Pitches) -> Verdict:
-    size = Size(len(pitches), len(pitches[0]))
-    count_instances(program.rules, size)
-    evaluator = Evaluator(size, lambda voice, step: pitches[voice][step])
+def judge(program: Program, piece: Piece, reading: Callable[..., Sweep] = Sweep) -> Verdict:
+    count_instances(program.rules, lambda unit: piece.layout(unit, program).size)
+
+    @cache
+    def sweep(unit: str) -> Sweep:
+        pitches = piece.pitches_by(unit)
+
+        @cache
+        def column(voice: int, step: Column) -> Number:
+            return look_up(pitches[voice], step)
+
+        def note(voice: int, step: Column | int) -> Number:
+            return pitches[voice][step] if isinstance(step, int) else column(voice, step)
+
+        return reading(piece.layout(unit, program), note)
+
     for constant in program.constants:
-        evaluator.constant(constant)
+        sweep(piece.unit).constant(constant)
     tallies = []
     for rule in program.rules:
-        instances = held = 0
+        instances = 0
         failures: list[int] = []
-        for number, holds in evaluator.instances(rule):
-            instances += 1
-            if holds:
-                held += 1
-            elif len(failures) < _INSTANCES_TRACED:
-                failures.append(number)
-        tallies.append(Tally(rule, instances, held, failures))
+        for run in sweep(rule.step or piece.unit).runs(rule):
+            instances += len(run.steps)
+            if run.truth is not True:
+                failures += _failures(run)
+        tallies.append(Tally(rule, instances, sorted(failures)))
     return Verdict(tallies)
 
 
-def one_line(span: Span) -> str:
-    """Return a statement's text without its comments and line breaks, and cut short if long."""
-    text = " ".join(re.sub(";.*", "", span.text[: 20 * _WIDTH]).split())
-    return text if len(text) <= _WIDTH else text[: _WIDTH - 3] + "..."
-
-
-def cite(rule: Rule) -> Iterator[str]:
-    """Yield a rule's place and text, and the comment that stands right above it."""
-    span = rule.statement.span
-    yield f"{span.source.name}:{span.line}: {one_line(span)}"
-    above = span.source.text[max(0, span.start - 4 * _WIDTH) : span.start]
-    if comment := re.search(r"(?:^[ \t]*;.*\n)+[ \t]*\Z", above, re.MULTILINE):
-        words = re.sub(r"(?m)^[ \t]*;+", "", comment[0]).split()
-        if words:
-            yield f"  ; {' '.join(words)}"
-
-
-def explain(verdict: Verdict, piece: Piece, names: Sequence[str]) -> Iterator[str]:
-    """Yield lines that show the first few places where each hard rule is broken."""
-
-    def note(voice: int, step: int) -> Traced:
-        return Traced(piece.pitches[voice][step], frozenset([(voice, step)]))
-
-    evaluator = Evaluator(Size(len(piece.pitches), len(piece.pitches[0])), note)
-    for rule, instances, held, failures in verdict.broken:
-        yield from cite(rule)
-        # Instances that differ only in the order of their voices are one place to a musician.
-        places: dict[Notes | int, tuple[Notes, int]] = {}
-        for number, truth in evaluator.instances(rule, failures):
-            for notes in causes(truth):
-                places.setdefault(notes or number, (notes, number))
-        found = sorted(places.values(), key=lambda place: min((s for _, s in place[0]), default=0))
-        for notes, number in found[:_PLACES_SHOWN]:
-            settings = _settings(rule, evaluator.frame(rule, number), names, bool(notes))
-            where = _place(notes, piece, names) if notes else "whatever the notes are"
-            yield f"  {where}{settings}"
-        if more := max(0, len(found) - _PLACES_SHOWN) + instances - held - len(failures):
-            yield f"  and {more:,} more"
-
-
-def _place(notes: Notes, piece: Piece, names: Sequence[str]) -> str:
-    steps = sorted({step for _, step in notes})
-    time = min(piece.times[voice][step] for voice, step in notes)
-    when = f"step {steps[0]}" if len(steps) == 1 else f"steps {steps[0]} to {steps[-1]}"
-    parts = []
-    for voice, own in groupby(sorted(notes), key=lambda note: note[0]):
-        pitches = [pitch_name(piece.pitches[voice][step]) for _, step in own]
-        parts.append(" ".join([names[voice], *_first(pitches, _NOTES_SHOWN)]))
-    return f"{when} ({bar_and_beat(piece.score, time)}): {', '.join(_first(parts, _VOICES_SHOWN))}"
-
-
-def _first(words: list[str], most: int) -> list[str]:
-    return words if len(words) <= most else [*words[:most], "..."]
-
-
-def _settings(rule: Rule, frame: Frame, names: Sequence[str], notes_shown: bool) -> str:
-    """Show the values of the free variables, but for those that the notes have told."""
-    settings = []
-    for (name, of), value in zip(rule.variables, frame, strict=True):
-        if notes_shown and of in (types.VOICE, types.TIMESTEP, types.PITCH):
-            continue
-        match of:
-            case types.VOICE:
-                shown = names[value]
-            case types.TIMESTEP:
-                shown = f"{value}t"
-            case types.PITCH:
-                shown = pitch_name(value[1].value)
-            case types.INTERVAL:
-                shown = f"{abs(value[1])}i {'down' if value[1] < 0 else 'up'}"
-            case _:
-                shown = str(value).lower()
-        settings.append(f"{name.text} = {shown}")
-    return f", with {', '.join(_first(settings, _VOICES_SHOWN))}" if settings else ""
+def _failures(run: Run) -> Iterator[int]:
+    flags = run.truth.flags if isinstance(run.truth, Mask) else None
+    return (run.number + run.stride * step for step in run.steps if not (flags and flags[step]))

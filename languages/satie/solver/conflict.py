@@ -1,6 +1,6 @@
 """Name a few hard rules that no piece obeys together."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from .clauses import Clauses
 from .domains import Domains
@@ -10,21 +10,25 @@ from .problem import Problem
 _PATIENCE = 20_000  # conflicts; a rule that takes more to clear stays in the set
 
 
-def conflicts(problem: Problem, domains: Domains) -> Iterator[set[int]]:
-    """Yield smaller and smaller sets of rules that conflict, or none if all can be obeyed.
+def conflicts(problem: Problem, given: Collection[int] = ()) -> Iterator[set[int]]:
+    """Yield smaller and smaller sets of requirements that conflict, or none if all can be obeyed.
 
-    Narrowed notes make the first round cheap, but then the rules that narrowed them are taken for
-    granted. The second round has few rules, and questions those too.
+    Narrowed notes make a round cheap, but then what narrowed them is taken for granted. Each
+    further round has fewer suspects, and questions more: first the `given` notes, then the rules.
     """
-    suspects = domains.clash()
-    if suspects is None:
+    suspects = set(problem.hard)
+    for questioned in [(), *[given] * bool(given), problem.hard]:
+        granted = {n: problem.hard[n] for n in sorted(suspects) if n not in questioned}
+        domains = Domains(problem.pitches, granted)
         narrowing = {number for reasons in domains.reasons.values() for number in reasons}
-        for core in _shrink(problem, domains, set(problem.hard)):
-            suspects = core | narrowing
-            yield suspects
-    if suspects is not None:
-        yield suspects
-        yield from _shrink(problem, Domains(problem.notes, {}), suspects)
+        clash = domains.clash()
+        cores = (core | narrowing for core in _shrink(problem, domains, set(suspects)))
+        found = None
+        for found in [clash] if clash else cores:
+            yield found
+        if found is None:
+            return
+        suspects = found
 
 
 def _shrink(problem: Problem, domains: Domains, suspects: set[int]) -> Iterator[set[int]]:

@@ -1,16 +1,15 @@
 """Narrow each note to the pitches that it may take, and group those that no rule tells apart."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
 from ..values import PITCHES
 from . import tables
-from .formulas import Bound, Formula, Junction, Lookup, junction, lookup
-from .problem import Requirement
-from .tables import ANY_PITCH
+from .formulas import Bound, Formula, Junction, Lookup, confined, junction
 from .terms import Note, Term
 
+Requirement = list[Formula | bool]  # all must hold
 Cut = tuple[int, ...]  # sets of pitches that must be kept apart from the rest
 
 
@@ -27,8 +26,9 @@ def _single_notes(requirement: Requirement) -> Iterator[Lookup]:
 
 
 class Domains:
-    def __init__(self, notes: int, requirements: Mapping[int, Requirement]) -> None:
-        self.pitches = [ANY_PITCH] * notes
+    def __init__(self, pitches: Sequence[int], requirements: Mapping[int, Requirement]) -> None:
+        """`pitches` are those that all the formulas are already simplified for."""
+        self.pitches = list(pitches)
         self.reasons: dict[int, set[int]] = defaultdict(set)  # note -> the rules that narrowed it
         self._narrowed: dict[Formula, Formula | bool] = {}
         for number, requirement in requirements.items():
@@ -44,14 +44,13 @@ class Domains:
 
     def narrow(self, formula: Formula | bool) -> Formula | bool:
         """Simplify a formula, given that each note is in its domain."""
-        if isinstance(formula, bool):
+        if isinstance(formula, bool) or not self.reasons:
             return formula
         narrowed = self._narrowed.get(formula)
         if narrowed is None:
             narrowed = formula
             if isinstance(formula, Lookup):
-                domains = [self.pitches[note] for note in formula.notes]
-                narrowed = lookup(tables.narrow(formula.table, *domains), formula.notes)
+                narrowed = confined(formula.table, formula.notes, self.pitches)
             elif isinstance(formula, Junction):
                 narrowed = junction(formula.every, [self.narrow(part) for part in formula.parts])
             self._narrowed[formula] = narrowed

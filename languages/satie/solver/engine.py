@@ -10,7 +10,7 @@ import z3
 
 from .clauses import Clauses
 
-_NO_LIMIT = 0xFFFFFFFF
+NO_LIMIT = 0xFFFFFFFF
 # Left alone, z3 builds a piece from one end with few conflicts. Its random decisions fix notes far
 # ahead, which on long pieces costs up to thirty times as much; simplifying pays only when stuck.
 _SETTINGS = {"random_freq": 0.0, "phase": "basic_caching", "simplify.delay": 20_000}
@@ -27,7 +27,7 @@ class Engine:
         self._terms: dict[int, Any] = {}
         self._literals: dict[int, int] = {}  # by the address of their terms
         self._declarations: dict[int, Any] = {}
-        self._limit = _NO_LIMIT
+        self._limit = NO_LIMIT
         self._true = z3.BoolVal(True, self._context)
         self._solver.from_string(clauses.cnf.text())
         if clauses.sums.script:
@@ -54,7 +54,7 @@ class Engine:
         self._solver.add(z3.Implies(self._term(self._variables), limit))
         return self._variables
 
-    def solve(self, assumed: Sequence[int] = (), conflicts: int = _NO_LIMIT) -> bool | None:
+    def solve(self, assumed: Sequence[int] = (), conflicts: int = NO_LIMIT) -> bool | None:
         """Tell whether the clauses allow these literals, or return None after so many conflicts."""
         if conflicts != self._limit:
             self._solver.set("max_conflicts", conflicts)
@@ -65,7 +65,7 @@ class Engine:
         )
         if answer != z3.Z3_L_UNDEF:
             return bool(answer == z3.Z3_L_TRUE)
-        if conflicts == _NO_LIMIT:
+        if conflicts == NO_LIMIT:
             raise RuntimeError(f"z3 gave up: {self._solver.reason_unknown()}")
         return None
 

@@ -1,6 +1,7 @@
 """Conditions on notes that are yet to be chosen. Equal ones are the same object.
 
-A note is a number: `voice * length + step`.
+A note is a number, counted through each voice in turn. In a template it is a cell instead, and
+the parts of a junction may be masks of steps: see `templates`.
 """
 
 from collections.abc import Iterable, Sequence
@@ -103,6 +104,14 @@ _junctions: dict[tuple[bool, frozenset[Formula]], Junction] = {}
 
 def lookup(table: Table, notes: tuple[int, ...]) -> Formula | bool:
     return _lookup(table, notes) if table.constant is None else table.constant
+
+
+def confined(table: Table, notes: tuple[int, ...], domains: Sequence[int]) -> Formula | bool:
+    """Return a lookup, simplified for the pitches that each note may take."""
+    if len(notes) == 1:
+        return lookup(tables.narrow(table, domains[notes[0]]), notes)
+    table, kept = tables.narrow_pair(table, domains[notes[0]], domains[notes[1]])
+    return lookup(table, notes[kept])
 
 
 def _junction(every: bool, parts: list[Formula]) -> Junction:

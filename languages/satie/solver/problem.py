@@ -1,46 +1,94 @@
-"""Expand a program into formulas on its notes."""
+"""Place the templates at their steps, which gives formulas on the piece's notes."""
 
 from collections import Counter
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 from math import lcm
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
-from ...common.source import Source
-from ..evaluator import Evaluator, Size
-from ..parser import parse
-from ..program import EMPTY, extend
-from .formulas import Formula, lookup
-from .tables import table
-from .terms import pitch_of
-
-Requirement = list[Formula | bool]  # all must hold
+from .domains import Domains, Requirement
+from .formulas import Formula, confined, junction, lookup
+from .tables import ANY_PITCH, table
+from .task import Terms
+from .templates import Cells, Placer, Template, only_cell
 
 
 class Problem(NamedTuple):
-    notes: int
-    hard: dict[int, Requirement]  # by the rule's number; the given voices follow the rules
+    pitches: Sequence[int]  # those of each note, for which the formulas are simplified
+    hard: dict[int, Requirement]  # by the rule's number
     soft: dict[Formula, int]  # with what it costs to fail each, in a common unit
 
 
-def expand(text: str, size: Size, given: list[tuple[int, list[int]]]) -> Problem:
-    hard: dict[int, Requirement] = {}
-    shares: dict[Formula, Fraction] = {}
-    rules = extend(EMPTY, parse(Source(text))).rules
-    evaluator = Evaluator(size, lambda voice, step: pitch_of(voice * size.steps + step))
-    for number, rule in enumerate(rules):
-        truths = Counter(cast(Formula | bool, truth) for _, truth in evaluator.instances(rule))
-        if rule.statement.weight is None:
-            hard[number] = list(truths)
-        elif rule.statement.weight and truths:
-            share = Fraction(rule.statement.weight, truths.total())
-            for truth, times in truths.items():
-                if not isinstance(truth, bool):
-                    shares[truth] = shares.get(truth, 0) + share * times
-    for number, (voice, pitches) in enumerate(given, len(rules)):
-        hard[number] = [
-            lookup(table(1, 1 << pitch), (note,))
-            for note, pitch in enumerate(pitches, voice * size.steps)
-        ]
-    unit = lcm(*{share.denominator for share in shares.values()})
-    soft = {formula: int(share * unit) for formula, share in shares.items()}
-    return Problem(size.voices * size.steps, hard, soft)
+class _Placing:
+    def __init__(self, terms: Terms, pitches: Sequence[int]) -> None:
+        self._terms, self._pitches = terms, pitches
+        self._placers: dict[Cells, tuple[Placer, range]] = {}
+
+    def _placer(self, cells: Cells) -> tuple[Placer, range]:
+        if cells not in self._placers:
+            steps, stretch = range(cells.steps), self._terms.stretch
+            if stretch is not None:
+                inside = [step for own in cells.notes for step in steps if own[step] in stretch]
+                steps = range(min(inside), max(inside) + 1) if inside else range(0)
+            self._placers[cells] = Placer(cells, self._pitches, self._terms.unknown), steps
+        return self._placers[cells]
+
+    def instances(self, rule: Template, *, simple: bool = False) -> Iterator[Formula | bool]:
+        """Yield the instances that matter; if `simple`, only those that are about one note."""
+        placer, stretch = self._placer(rule.cells)
+        for _, stride, steps, truth in rule.runs:
+            if truth is True or (simple and only_cell(truth) == -1):
+                continue
+            if stride:
+                # An instance reaches as far back and ahead as it is dropped at either end.
+                behind, ahead = steps.start, rule.cells.steps - steps.stop
+                steps = range(
+                    max(behind, stretch.start - ahead), min(steps.stop, stretch.stop + behind)
+                )
+            for step in steps:
+                yield placer.place(truth, step)
+
+    def hard(self, rules: Sequence[Template], *, simple: bool = False) -> dict[int, Requirement]:
+        return {
+            number: list(dict.fromkeys(self.instances(rule, simple=simple)))
+            for number, rule in enumerate(rules)
+            if rule.weight is None
+        }
+
+
+def pose(rules: Sequence[Template], terms: Terms) -> Problem | None:
+    """Return the problem, or None if some note has no pitch left."""
+    if 0 in terms.pitches:
+        return None
+    simple = _Placing(terms, terms.pitches).hard(rules, simple=True)
+    pitches = Domains(terms.pitches, simple).pitches
+    if 0 in pitches:
+        return None
+    placing = _Placing(terms, pitches)
+    hard = placing.hard(rules)
+    hard[len(rules)] = [
+        junction(False, [confined(table(1, needed), (note,), pitches) for note in notes])
+        for notes, needed in terms.needs
+    ]
+    sized = [
+        (rule, rule.weight, count)
+        for rule in rules
+        if terms.preferences and rule.weight and (count := sum(len(r.steps) for r in rule.runs))
+    ]
+    unit = lcm(*{count for *_, count in sized})
+    soft: Counter[Formula | bool] = Counter()
+    for rule, weight, count in sized:
+        for formula in placing.instances(rule):
+            soft[formula] += weight * unit // count
+    for note, wished, weight in terms.wishes:
+        soft[confined(table(1, wished), (note,), pitches)] += weight * unit
+    return Problem(pitches, hard, {f: cost for f, cost in soft.items() if not isinstance(f, bool)})
+
+
+def pose_plainly(rules: Sequence[Template], terms: Terms) -> Problem:
+    """Simplify nothing, and number each fixed note like a rule, so that each can be blamed."""
+    anything = [ANY_PITCH] * len(terms.pitches)
+    hard = _Placing(terms, anything).hard(rules)
+    for note, pitches in enumerate(terms.pitches):
+        if pitches != ANY_PITCH:
+            hard[len(rules) + note] = [lookup(table(1, pitches), (note,))]
+    return Problem(anything, hard, {})

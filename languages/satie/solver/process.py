@@ -1,38 +1,23 @@
 """Run the solver in a child process, where it delays no note and can be ended at once."""
 
 import atexit
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any, NamedTuple
+from typing import Any
 
 from ....synth.errors import TuttiError
 from ....synth.subprocesses import reap, spawn
+from .task import Outcome, Question, Task
 
-_PULSE = 0.1  # seconds between reports of progress
+_PULSE = 0.1  # seconds; on Windows, Ctrl-C does not end a wait
 
 News = dict[str, Any] | Exception  # fields of an `Outcome`, or why there will be none
 
 
-class Task(NamedTuple):
-    text: str  # of the statements, with no `INCLUDE:`
-    size: tuple[int, int]  # voices and steps
-    given: list[tuple[int, list[int]]]  # a voice and its pitches
-
-
-class Outcome(NamedTuple):
-    """What the solver knows so far."""
-
-    piece: list[int] | None = None  # voice after voice
-    proved: bool = False  # that the piece is the best, or that there is none
-    conflict: list[int] | None = None  # numbers of rules; those of the given voices follow
-    finished: bool = False
-
-
 class Solver:
-    """A process that keeps the clauses of its task, so that a further take is quick."""
+    """A process that keeps what it has made of its task, so that a further question is quick."""
 
     def __init__(self) -> None:
         self.task: Task | None = None
@@ -53,21 +38,26 @@ class Solver:
     def suits(self, task: Task) -> bool:
         return self.task in (None, task) and self._child.poll() is None
 
-    def ask(self, task: Task, seed: int, heard: list[list[int]]) -> None:
-        """Set it looking for the best piece that is not among those heard."""
-        self.task, self.busy = task, True
-        self._link.send((task, seed, heard))
+    def begin(self, task: Task) -> None:
+        """Set it expanding the rules, before there is a question."""
+        if self.task is None:
+            self.task = task
+            self._link.send(task)
 
-    def wait(self, seconds: float, report: Callable[[Outcome, float], None]) -> Outcome:
-        """Return what is known when the solver has finished, or when the time is up."""
-        outcome, start = Outcome(), time.monotonic()
-        while not outcome.finished and (left := start + seconds - time.monotonic()) > 0:
+    def answer(
+        self, question: Question, seconds: float, report: Callable[[Outcome], None]
+    ) -> Outcome:
+        """Return what is known when it has finished, or has had so much of the processor."""
+        self.busy = True
+        self._link.send(question)
+        outcome = Outcome()
+        while not outcome.finished and outcome.seconds < seconds:
             with suppress(Empty):
-                news = self._news.get(timeout=min(left, _PULSE))
+                news = self._news.get(timeout=_PULSE)
                 if isinstance(news, Exception):
                     raise news
                 outcome = outcome._replace(**news)
-            report(outcome, time.monotonic() - start)
+            report(outcome)
         self.busy = not outcome.finished
         return outcome
 
@@ -94,6 +84,7 @@ def solver_for(task: Task) -> Iterator[Solver]:
         solver = waiting
     solver = solver or Solver()
     try:
+        solver.begin(task)
         yield solver
     finally:
         if solver.busy:

@@ -8,12 +8,13 @@ from random import Random
 
 from .clauses import Clauses
 from .domains import Domains
-from .engine import Engine
+from .engine import NO_LIMIT, Engine
 from .formulas import Formula
 from .problem import Problem
 from .tables import MIDDLE_C, nearest_first
 
 _HOPEFUL_CONFLICTS = 2000  # for a question whose answer is welcome but not needed
+_HASTY_CONFLICTS = 300  # for each question about preferences, when a good piece will do
 _STAVES = (1 << 85) - (1 << 36)  # C2 to C6; with no range given, z3 would settle on pitch 0
 _PINNED_NOTES = 12
 _PINNED_AMONG = 16  # pitches, those nearest to the middle of the keyboard
@@ -47,8 +48,16 @@ class Encoding:
 
 class Search:
     def __init__(
-        self, encoding: Encoding, seed: int, heard: Sequence[Flat], publish: Publish
+        self,
+        encoding: Encoding,
+        seed: int,
+        heard: Sequence[Flat],
+        publish: Publish,
+        *,
+        hasty: bool = False,
     ) -> None:
+        """A `hasty` search settles for a good piece, after an effort that no clock measures."""
+        self._hasty = hasty
         self._encoding = encoding
         self._classes = encoding.clauses.classes
         self._choices = encoding.clauses.choices
@@ -68,11 +77,13 @@ class Search:
         if not self._engine.solve():
             return False
         self._take()
-        if self._cost > 0 and self._engine.solve(list(self._weights), _HOPEFUL_CONFLICTS):
+        hope = _HASTY_CONFLICTS if self._hasty else _HOPEFUL_CONFLICTS
+        if self._cost > 0 and self._engine.solve(list(self._weights), hope):
             self._take()
         self._descend()
-        self._publish(self._best, True)
-        self._vary()
+        if not self._hasty:
+            self._publish(self._best, True)
+            self._vary()
         return True
 
     def _rule_out_heard(self) -> None:
@@ -117,9 +128,14 @@ class Search:
         """Raise the floor until the best piece stands on it, taking heavy preferences first."""
         weights = self._weights
         level = max(weights.values(), default=0)
+        effort = _HASTY_CONFLICTS if self._hasty else NO_LIMIT
         while self._cost > self._floor:
             cores = []
-            while not self._engine.solve([x for x, weight in weights.items() if weight >= level]):
+            while not (
+                found := self._engine.solve([x for x in weights if weights[x] >= level], effort)
+            ):
+                if found is None:
+                    return
                 core = self._engine.core()
                 cores.append((core, self._charge(core)))
             self._take()

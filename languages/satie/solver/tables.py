@@ -55,18 +55,56 @@ def merge(every: bool, first: Table, second: Table) -> Table:
 
 
 @cache
-def narrow(of: Table, first: int, second: int = 0) -> Table:
-    """Keep only what the notes' domains allow. If that is all of it, the table is always true."""
-    allowed = sum(second << PITCHES * pitch for pitch in members(first)) if second else first
-    kept = of.bits & allowed
-    return table(of.notes, _EVERYTHING[of.notes] if kept == allowed else kept)
+def narrow(of: Table, pitches: int) -> Table:
+    """Keep only what a note's domain allows. If that is all of it, the table is always true."""
+    kept = of.bits & pitches
+    return table(1, ANY_PITCH if kept == pitches else kept)
+
+
+@cache
+def narrow_pair(of: Table, first: int, second: int) -> tuple[Table, slice]:
+    """Narrow a table of two notes, and tell which of them it then depends on."""
+    groups = rows(of, first, second)
+    if len(groups) == 1:
+        return narrow(table(1, groups[0][1]), second), slice(1, 2)
+    if all(row in (0, second) for _, row in groups):
+        return table(1, sum(group for group, row in groups if row)), slice(1)
+    return table(2, of.bits & _column(first) * second), slice(2)
+
+
+@cache
+def _column(pitches: int) -> int:
+    return sum(1 << PITCHES * pitch for pitch in members(pitches))
+
+
+@cache
+def _digits(of: Table) -> str:
+    return f"{of.bits:0{PITCHES**2}b}"
+
+
+@cache
+def transposed(of: Table) -> Table:
+    return table(2, int("".join(_digits(of)[start::PITCHES] for start in range(PITCHES)), 2))
+
+
+@cache
+def diagonal(of: Table) -> Table:
+    """Return what a table of two notes says if they are the same note."""
+    return table(1, int(_digits(of)[:: PITCHES + 1], 2))
+
+
+@cache
+def _all_rows(of: Table) -> list[int]:
+    data, size = of.bits.to_bytes(PITCHES**2 // 8, "little"), PITCHES // 8
+    return [int.from_bytes(data[at : at + size], "little") for at in range(0, len(data), size)]
 
 
 @cache
 def rows(of: Table, first: int, second: int) -> Rows:
     groups: dict[int, int] = {}
+    whole = _all_rows(of)
     for pitch in members(first):
-        row = of.bits >> PITCHES * pitch & second
+        row = whole[pitch] & second
         groups[row] = groups.get(row, 0) | 1 << pitch
     return tuple((group, row) for row, group in groups.items())
 

@@ -120,3 +120,13 @@ def _gather(parts: Iterable[tuple[Atom, int]], offset: int, divisor: int = 0) ->
         factors[atom] = factors.get(atom, 0) + factor
     kept = [part for part in factors.items() if (part[1] % divisor if divisor else part[1])]
     return _term(tuple(sorted(kept, key=lambda part: part[0].rank)), offset) if kept else offset
+
+
+def total(terms: Iterable[tuple[Term | int, int]], offset: int) -> Term | int:
+    """Add terms up, each times its factor."""
+    parts = []
+    for term, factor in terms:
+        if isinstance(term, Term):
+            parts += [(atom, factor * times) for atom, times in term.parts]
+        offset += factor * (term if isinstance(term, int) else term.offset)
+    return _gather(parts, offset)

@@ -1,67 +1,112 @@
-"""The child process. It takes jobs from its link, and sends news of each."""
+"""The child process. It takes a task and then questions from its link, and sends news of each."""
 
 import gc
 import os
 import sys
+import time
 from queue import SimpleQueue
-from threading import Thread
+from threading import Event, Lock, Thread
+from typing import Any
 
 from ....synth.errors import TuttiError
 from ....synth.subprocesses import Link
-from ..evaluator import Size
 from ..program import FRAMES
 from .conflict import conflicts
 from .domains import Domains
-from .problem import expand
-from .process import Task
-from .search import Encoding, Flat, Search
+from .problem import pose, pose_plainly
+from .search import Encoding, Search
+from .task import Flat, Question, Task, Terms
+from .templates import Template, expand
 
-_Job = tuple[Task, int, list[list[int]]]  # with a seed, and the pieces that have been heard
+_PULSE = 0.05  # seconds between reports of the time spent
+
+
+class _Reporter:
+    """Sends news, and keeps telling the processor time that a question has taken."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._start = 0.0
+        self._busy, self._lock = Event(), Lock()
+        Thread(target=self._pulse, daemon=True).start()
+
+    def begin(self) -> None:
+        self._busy.set()
+
+    def send(self, **news: Any) -> None:
+        with self._lock:
+            if self._busy.is_set():
+                now = time.process_time()
+                self._link.send(news | {"seconds": now - self._start})
+                if news.get("finished"):
+                    self._start = now
+                    self._busy.clear()
+
+    def _pulse(self) -> None:
+        while self._busy.wait():
+            time.sleep(_PULSE)
+            self.send()
 
 
 class _Work:
-    """One program at one size. The shell starts another process for another."""
+    """One program on one shape of piece. The shell starts another process for another."""
 
-    def __init__(self, task: Task, link: Link) -> None:
-        self._link = link
-        self._problem = expand(task.text, Size(*task.size), task.given)
-        self._domains = Domains(self._problem.notes, self._problem.hard)
-        self._encoding = None if self._domains.clash() else Encoding(self._problem, self._domains)
+    def __init__(self, rules: list[Template], reporter: _Reporter) -> None:
+        self._rules, self._reporter = rules, reporter
+        self._terms: Terms | None = None
+        self._encoding: Encoding | None = None
 
-    def solve(self, seed: int, heard: list[Flat]) -> None:
+    def _encode(self, terms: Terms) -> Encoding | None:
+        if terms != self._terms:
+            self._terms, self._encoding = terms, None
+            if problem := pose(self._rules, terms):
+                domains = Domains(problem.pitches, problem.hard)
+                self._encoding = None if domains.clash() else Encoding(problem, domains)
+        return self._encoding
+
+    def answer(self, question: Question) -> None:
+        terms, seed, heard, hasty = question
+        send = self._reporter.send
+
         def publish(piece: Flat, proved: bool) -> None:
-            self._link.send({"piece": list(piece), "proved": proved})
+            send(piece=piece, proved=proved)
 
-        if not (self._encoding and Search(self._encoding, seed, heard, publish).run()):
-            self._link.send({"proved": True})
-            for rules in conflicts(self._problem, self._domains):
-                self._link.send({"conflict": sorted(rules)})
-        self._link.send({"finished": True})
+        encoding = self._encode(terms)
+        if not (encoding and Search(encoding, seed, heard, publish, hasty=hasty).run()):
+            send(proved=True)
+            if not hasty:
+                problem = pose_plainly(self._rules, terms)
+                fixed = {number for number in problem.hard if number >= len(self._rules)}
+                for conflict in conflicts(problem, fixed):
+                    send(conflict=sorted(conflict))
+        send(finished=True)
 
 
-def _listen(link: Link, jobs: "SimpleQueue[_Job]") -> None:
+def _listen(link: Link, jobs: "SimpleQueue[Any]", reporter: _Reporter) -> None:
     """End the process when its input ends, which it does however the shell has ended."""
     try:
         for job in link.items():
+            if isinstance(job, Question):
+                reporter.begin()
             jobs.put(job)
     finally:
         os._exit(0)
 
 
 def main(link: Link) -> None:
-    jobs: SimpleQueue[_Job] = SimpleQueue()
-    Thread(target=_listen, args=(link, jobs), daemon=True).start()
+    jobs: SimpleQueue[Any] = SimpleQueue()
+    reporter = _Reporter(link)
+    Thread(target=_listen, args=(link, jobs, reporter), daemon=True).start()
     gc.disable()  # formulas are kept for good, so collecting would free nothing
     sys.setrecursionlimit(FRAMES)
-    work = None
-    while True:
-        task, seed, heard = jobs.get()
-        try:
-            work = work or _Work(task, link)
-            work.solve(seed, [tuple(piece) for piece in heard])
-        except TuttiError as error:
-            link.send(TuttiError(error.message))  # its place is in a text that only we have
-        except MemoryError:
-            os._exit(1)
-        except Exception as error:
-            link.send(RuntimeError(f"in the solver, {type(error).__name__}: {error}"))
+    try:
+        task: Task = jobs.get()
+        work = _Work(expand(task), reporter)
+        while True:
+            work.answer(jobs.get())
+    except TuttiError as error:
+        link.send(TuttiError(error.message))  # its place is in a text that only we have
+    except MemoryError:
+        os._exit(1)
+    except Exception as error:
+        link.send(RuntimeError(f"in the solver, {type(error).__name__}: {error}"))

@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.command import read_notes
 from tutti.languages.common.errors import AnswerIsNo
-from tutti.languages.satie import synthesis
+from tutti.languages.satie import voicer
 from tutti.shell import Session, TuttiError
 
 SOLO = ("DECLARE VOICES: a", "DECLARE LENGTH: 1", "REQUIRE: p in [60p, 62p, 64p]")
@@ -63,7 +63,7 @@ def test_next_swaps_a_loop_and_plays_nothing_over_it(tutti):
 
 def test_a_saved_script_gives_the_same_pieces_with_no_solver(tutti, monkeypatch):
     first = tutti.script("DECLARE VOICES: a DECLARE LENGTH: 9", ":synth x", ":next", ":save x").ok()
-    monkeypatch.setattr(synthesis, "solver_for", None)
+    monkeypatch.setattr(voicer, "solver_for", None)
     assert tutti("run", "x.tutti").ok().out == first.out
     Path("x.tutti").write_text(Path("x.tutti").read_text().replace("LENGTH: 9", "LENGTH: 8"))
     tutti("run", "x.tutti").refused("does not fit the rules")

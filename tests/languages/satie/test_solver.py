@@ -9,14 +9,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tutti.languages.common.source import Source
+from tutti.languages.satie.draft import make_draft
 from tutti.languages.satie.evaluator import Size
 from tutti.languages.satie.parser import parse
 from tutti.languages.satie.program import EMPTY, extend
 from tutti.languages.satie.solver import cnf, sums
 from tutti.languages.satie.solver.conflict import conflicts
 from tutti.languages.satie.solver.domains import Domains
-from tutti.languages.satie.solver.problem import expand
+from tutti.languages.satie.solver.problem import pose, pose_plainly
 from tutti.languages.satie.solver.search import Encoding, Search
+from tutti.languages.satie.solver.tables import ANY_PITCH
+from tutti.languages.satie.solver.task import Task, Terms
+from tutti.languages.satie.solver.templates import expand
 from tutti.languages.satie.verdict import judge
 
 
@@ -86,13 +90,12 @@ class Composer:
         return "\n".join(lines)
 
 
-def brute_force(text, size, pitches):
+def brute_force(program, draft, size, pitches):
     """Map every piece to the hard rules that it breaks, and its score."""
-    program = extend(EMPTY, parse(Source(text)))
     pieces = {}
     for notes in product(pitches, repeat=size.voices * size.steps):
         lines = [notes[start : start + size.steps] for start in range(0, len(notes), size.steps)]
-        tallies = judge(program, lines).tallies
+        tallies = judge(program, draft.with_lines(lines)).tallies
         weights = [tally.rule.statement.weight for tally in tallies]
         broken = {n for n, tally in enumerate(tallies) if tally.failures and weights[n] is None}
         score = sum(
@@ -116,12 +119,16 @@ def best_piece(encoding, seed, heard):
 def compare(seed):
     composer = Composer(seed)
     text = composer.program()
-    pieces = brute_force(text, composer.size, composer.pitches)
+    program, size = extend(EMPTY, parse(Source(text))), composer.size
+    draft = make_draft(program, {}, size.steps, None)
+    pieces = brute_force(program, draft, size, composer.pitches)
     scores = {piece: score for piece, (broken, score) in pieces.items() if not broken}
-    problem = expand(text, composer.size, [])
-    domains = Domains(problem.notes, problem.hard)
-    encoding = None if domains.clash() else Encoding(problem, domains)
-    found = list(conflicts(problem, domains))
+    rules = expand(Task(text, (size.steps,) * size.voices, {None: draft.layout(None, program)}))
+    terms = Terms([ANY_PITCH] * size.voices * size.steps)
+    problem = pose(rules, terms)
+    domains = problem and Domains(problem.pitches, problem.hard)
+    encoding = Encoding(problem, domains) if problem and not domains.clash() else None
+    found = list(conflicts(pose_plainly(rules, terms)))
     assert bool(found) == (not scores), text
     for conflict in found:
         assert all(broken & conflict for broken, _ in pieces.values()), text
