@@ -16,7 +16,7 @@ _MODES |= {"loc": -5}
 _TONIC = re.compile(
     rf"([A-G]|[a-g](?![a-z]{{2}}[^,]*$)|[a-g](?=[#b]?(?i:{'|'.join(_MODES)})))([#b♯♭]?)\s*"
 )
-_MODE = re.compile(rf"((?i:{'|'.join(_MODES)}))[A-Za-z]*|m(?![a-z])")
+_MODE = re.compile(rf"((?i:{'|'.join(_MODES)}))[A-Za-z]*|[mM](?![a-z])")
 _PROPERTY = re.compile(r'(?<![a-z])([a-z]{1,20})\s*=\s*(?:"([^"]*)"|(\S+))', re.IGNORECASE)
 _CLEF = re.compile(r"\b(?:treble|alto|tenor|baritone|bass|[GCF](?=[1-5]))[1-5]?([-+](?:8|15))?")
 _OCTAVES = {"+8": 1, "-8": -1, "+15": 2, "-15": -2}

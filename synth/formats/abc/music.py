@@ -81,6 +81,7 @@ class Music:
         self, voice: Voice, on_field: Callable[[str, str], None], left_out: set[str]
     ) -> None:
         self.voice = voice
+        self.has_jump_sign = False  # as opposed to words in quotes
         self.symbols = dict(_SYMBOLS)
         self._on_field, self._left_out = on_field, left_out
 
@@ -213,6 +214,7 @@ class Music:
             voice.bar.changes += changes
         elif jump := jump_named(name.replace(".al", ". al")):
             voice.sign(jump)
+            self.has_jump_sign |= jump in ("da_capo", "dal_segno")
         elif name not in ("", "nil", "none"):
             kinds = (kind for kind, pattern in _LEFT_OUT.items() if re.search(pattern, name))
             self._left_out.add(next(kinds))
@@ -229,6 +231,15 @@ def read_head(text: str) -> Head:
         sign = SIGNS[accidental[0]] * _units(accidental[1:])
     octave = 4 + letter.islower() + octaves.count("'") - octaves.count(",")
     return Head(letter.upper(), octave, sign, _units(length))
+
+
+def read_interval(text: str) -> int:
+    """Return the semitones from one note to another, as in `shift=CD`."""
+    heads = [read_head(found[0]) for found in re.finditer(_NOTE, text)]
+    if len(heads) != 2:
+        raise TuttiError(f"{quote(text)} is no interval", "write two notes, as in `shift=CD`")
+    low, high = (head.natural + int(head.sign or 0) for head in heads)
+    return high - low
 
 
 @lru_cache(maxsize=256)

@@ -1,18 +1,17 @@
 """Read a tune in ABC 2.1 as a Score. Where the standard is silent, pitches are abc2midi's."""
 
 import re
-from collections import defaultdict
 from fractions import Fraction
 
 from ...errors import TuttiError, quote
 from ...limits import check_bytes
 from ...midi.constants import ALL_SOUND_OFF, PERCUSSION_CHANNEL
 from ...score import Score
-from ..written.piece import ZERO, Bar, Change, Part, Piece, bar_length
-from ..written.repeats import together
+from ..written.piece import ZERO, Change, Part, Piece, bar_length
 from ..written.to_score import to_score, unreadable
 from . import fields
-from .music import Music, read_head
+from .form import drop_endless_jumps, settle_repeats
+from .music import Music, read_head, read_interval
 from .tunebook import FIELD, Line, choose, tunes_of, words
 from .voice import Settings, Voice
 
@@ -138,8 +137,10 @@ class _Tune:
             settings.transpose = fields.whole_number(semitones)
         if name := given.get("name") or given.get("nm"):
             voice.part.name = words(name.replace("\\n", " "))
-        if given.keys() & {"shift", "sound", "instrument"}:
-            self._left_out.add("transpositions other than `transpose=` and `octave=`")
+        if interval := given.get("sound") or given.get("shift"):
+            settings.transpose = read_interval(interval)
+        if "instrument" in given:
+            self._left_out.add("`instrument=`")
 
     def _switch(self, text: str) -> None:
         label, rest = [*text.split(maxsplit=1), "", ""][:2]
@@ -174,7 +175,7 @@ class _Tune:
             self._seats = fields.read_seats(value)
         elif name == "propagate-accidentals" and value in ("not", "octave", "pitch"):
             self._music.voice.settings.reach = value
-        elif name == "MIDI" and self._in_header and self._declared:
+        elif name == "MIDI" and self._in_header and self._declared and "transpose" not in value:
             self._declared.append(("I", text))
         elif name == "MIDI" and value.split():
             self._midi(*value.split()[:4])
@@ -218,7 +219,9 @@ class _Tune:
             voice.part.kit = voice.settings.program if voice.settings.is_drums else None
         next(iter(parts.values())).bars[0].changes[:0] = [c._replace(start=ZERO) for c in opening]
         self._seat(parts)
-        _share_signs(list(parts.values()))
+        settle_repeats(list(parts.values()))
+        if not self._music.has_jump_sign and drop_endless_jumps(list(parts.values())):
+            self._left_out.add("the words D.C. or D.S. with no Fine")
         written = dict.fromkeys(bar.section for part in parts.values() for bar in part.bars)
         sections = [ord(letter) for letter in self._order if ord(letter) in written]
         if written.keys() - {0, *sections} and sections:
@@ -236,15 +239,3 @@ class _Tune:
                     tone.staff = staff
             elif len(parts) > 1 and label.isalpha():
                 part.name = part.name or words(label)
-
-
-def _share_signs(parts: list[Part]) -> None:
-    """Voices whose bars all line up are played alike, though only one may have the jumps."""
-    alike: dict[object, list[list[Bar]]] = defaultdict(list)
-    for part in parts:
-        alike[tuple((bar.length, bar.section) for bar in part.bars)].append(part.bars)
-    for group in alike.values():
-        for column in zip(*group, strict=True):
-            signs = together([bar.signs for bar in column])
-            for bar in column:
-                bar.signs = signs

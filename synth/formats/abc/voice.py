@@ -24,6 +24,10 @@ class Head(NamedTuple):
     units: Fraction
     tied: bool = False
 
+    @property
+    def natural(self) -> int:
+        return 12 * (self.octave + 1) + pitch_class(spelling_of(self.letter))
+
 
 @dataclass
 class Settings:
@@ -124,6 +128,7 @@ class Voice:
         """Follow `&`, which goes back to the start of the bar for another voice."""
         self.bar.length = max(self.bar.length, self.now)
         self.now, self._layer, self._chord = ZERO, self._layer + 1, []
+        self._signs.clear()
 
     def sign(self, name: str) -> None:
         """Set a field of `Signs`, at the bar line where it takes effect."""
@@ -193,7 +198,7 @@ class Voice:
         elif settings.reach != "not":
             self._signs[reach] = sign
         sharps, semitones = int(sign), settings.semitones
-        pitch = 12 * (octave + 1) + pitch_class(spelling_of(letter)) + sharps + semitones
+        pitch = head.natural + sharps + semitones
         if settings.is_drums:
             pitch = settings.drum_map.get(head[:3], pitch)
             return Tone(self.now, length, pitch, None, self._layer, PERCUSSION, tied=tied)

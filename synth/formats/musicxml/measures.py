@@ -84,6 +84,9 @@ class Measures:
                 directions.sound(element, self._now)
             elif element.tag == "barline":
                 directions.barline(element, self._now)
+            elif element.tag == "harmony" and (numeral := element.findtext("function")):
+                start = self._now + self._offset(element)
+                bar.changes.append(Change(start, "numeral", one_line(numeral)))
             elif element.tag in _LEFT_OUT:
                 self._left_out.add(_LEFT_OUT[element.tag])
             if element.tag in ("direction", "sound"):
