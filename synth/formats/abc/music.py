@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ...errors import TuttiError, quote
-from ...limits import check_nesting
+from ...limits import check_bars, check_nesting
 from ...midi.constants import SUSTAIN
 from ..written.dynamics import dynamic
 from ..written.piece import Mark
@@ -17,18 +17,19 @@ from .voice import Head, Voice
 
 _LENGTH = r"[0-9]*(?:/+[0-9]*)?"
 _NOTE = rf"(\^\^|__|=|[_^](?:[0-9]?/[0-9]?)?)?([A-Ga-g])([,']*)({_LENGTH})"
-_OLD_CHORD = r"\+(?!f+\+)[A-Ga-g_^=][A-Ga-g_^=,'0-9/ ]+\+"
+_OLD_CHORD = r"\+(?!f+\+)[A-Ga-g_^=][A-Ga-g_^=,'0-9/ ]{1,200}+\+"
 _PASSES = r"[0-9]+(?:[-,][0-9]+)*"
+# Lengths are bounded, so that brackets which are never closed cost little.
 _TOKEN = re.compile(
     "|".join(
         f"(?P<{name}>{pattern})"
         for name, pattern in {
             "note": _NOTE,
             "space": r"[\s`$\\*]+|y[0-9]*",
-            "field": r"\[[A-Za-z]:[^\]]*\]",
+            "field": r"\[[A-Za-z]:[^\]]{0,500}+\]",
             "bar": rf"(?:\.?:*+\[?\|[|\]]*+(?:\[\|)?:*+|::++|:\])(?:{_PASSES})?",
             "ending": rf"\[{_PASSES}",
-            "chord": rf'\[(?:"[^"]*"|[^\[\]|"])*+\]{_LENGTH}|{_OLD_CHORD}',
+            "chord": rf'\[(?:"[^"]{{0,50}}"|[^\[\]|"]){{0,200}}+\]{_LENGTH}|{_OLD_CHORD}',
             "graces": r"\{[^{}|]*\}",
             "rest": rf"[zx]{_LENGTH}",
             "bars": r"[ZX][0-9]*",
@@ -36,7 +37,7 @@ _TOKEN = re.compile(
             "slur": r"\.?\([,']?|\)",
             "tie": r"\.?-",
             "broken": r">{1,3}|<{1,3}",
-            "text": r'"(?:\\.|[^"\\])*+"',
+            "text": r'"(?:\\.|[^"\\]){0,500}+"',
             "decoration": r"![^\s!|\[\]]*!|\+[^\s+|\[\]]+\+",
             "symbol": r"[~.H-Wh-w]",
             "overlay": "&",
@@ -71,6 +72,7 @@ _LEFT_OUT = {
     "fingerings and bowings": "^[0-5+]$|bow|open|thumb|snap|plus",
     "other decorations": "",
 }
+_PACE = re.compile(r"(rit|rall|accel)\.|rubato|a tempo")
 _NUMERAL = re.compile(r"[#b]?(?i:iv|vi{0,2}|i{1,3})(?![a-np-z.]).{0,10}|(It|Fr|Ger|N)\+?6.{0,3}")
 
 
@@ -82,6 +84,7 @@ class Music:
     ) -> None:
         self.voice = voice
         self.has_jump_sign = False  # as opposed to words in quotes
+        self._bars_of_rest = 0
         self.symbols = dict(_SYMBOLS)
         self._on_field, self._left_out = on_field, left_out
 
@@ -174,7 +177,10 @@ class Music:
         if "fermata" in self.voice.marks:
             self._left_out.add("fermatas over rests and bar lines")
         if text[0] in "ZX":
-            self.voice.rest_for(int(_units(text[1:])))
+            bars = int(_units(text[1:]))
+            self._bars_of_rest += bars
+            check_bars(self._bars_of_rest)
+            self.voice.rest_for(bars)
         else:
             self.voice.play([], _units(text[1:]))
 
@@ -194,7 +200,7 @@ class Music:
             self.voice.sign(name)
         elif place and (changes := dynamic(said, self.voice.now)):
             self.voice.bar.changes += changes
-        elif place == "^" and said:
+        elif place == "^" and said and not _PACE.match(said):
             self.voice.change("marker", said)
         elif place == "_" and _NUMERAL.fullmatch(said):
             self.voice.change("numeral", said)

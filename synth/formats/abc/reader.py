@@ -16,6 +16,7 @@ from .tunebook import FIELD, Line, choose, tunes_of, words
 from .voice import Settings, Voice
 
 _LEFT_OUT = {"W": "words after the tune", "m": "macros", "s": "lines of symbols"}
+_LONGEST_FIELD = 2000
 _COMMENT = re.compile(r"(?<!\\)%.*")
 
 
@@ -62,7 +63,7 @@ class _Tune:
                     letter, text = found[1] or found[3], (found[2] or found[4] or "").strip()
                     if letter == "w" or (letter, last) == ("+", "w"):
                         self._music.voice.lyrics.sing(text, goes_on=letter == "+")
-                    self._field(letter, text)
+                    self._field(letter, text[:_LONGEST_FIELD])
                     last = last if letter == "+" else letter
                 elif line and not (self._in_header and has_key):
                     self._begin_body()

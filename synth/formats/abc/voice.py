@@ -101,7 +101,6 @@ class Voice:
         self._graces += [replace(self._tone(head, ZERO), grace=place) for head in heads]
 
     def rest_for(self, bars: int) -> None:
-        check_bars(len(self.part.bars) + bars)
         for count in range(bars):
             if count:
                 self.close_bar()

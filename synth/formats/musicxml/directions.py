@@ -65,13 +65,21 @@ class Directions:
                 if not is_jump:
                     self._jump(mark.tag, start)
             elif mark.tag == "words":
-                if text and not is_jump:
+                if text and not is_jump and "tempo" not in heard:
                     self._words(text, start, staff)
             elif mark.tag not in _PRINTED_ONLY:
                 self._left_out.add("other directions")
         if sound is not None:
             is_marked = any(change.kind in ("level", "accent") for change in changes[first:])
             self.sound(sound, start, with_level=not is_marked)
+
+    def harmony(self, harmony: Element, start: Fraction) -> None:
+        root = harmony.find("numeral/numeral-root")
+        numeral = harmony.findtext("function") if root is None else root.get("text")
+        if numeral := one_line(numeral or ""):
+            self._bar.changes.append(Change(start, "numeral", numeral))
+        else:
+            self._left_out.add("chord symbols")
 
     def dynamics(self, marks: Element, start: Fraction, staff: int) -> None:
         for mark in marks:

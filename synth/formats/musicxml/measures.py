@@ -28,7 +28,6 @@ _LEFT_OUT = {
     "arpeggiate": "arpeggio signs",
     "glissando": "glissandos",
     "slide": "glissandos",
-    "harmony": "chord symbols",
     "figured-bass": "figured bass",
 }
 # The drum that usually stands at a place on the staff, where a file names none.
@@ -39,7 +38,7 @@ _ALTERS = {"sharp": "1", "flat": "-1"}
 
 
 class Extent(NamedTuple):
-    """How far a measure is filled: by notes, by rests too, and by what may only be padding."""
+    """How far a measure is filled: by notes, by rests and hidden notes too, and by what may only be padding."""
 
     notes: Fraction = ZERO
     rests: Fraction = ZERO
@@ -84,9 +83,8 @@ class Measures:
                 directions.sound(element, self._now)
             elif element.tag == "barline":
                 directions.barline(element, self._now)
-            elif element.tag == "harmony" and (numeral := element.findtext("function")):
-                start = self._now + self._offset(element)
-                bar.changes.append(Change(start, "numeral", one_line(numeral)))
+            elif element.tag == "harmony":
+                directions.harmony(element, self._now + self._offset(element))
             elif element.tag in _LEFT_OUT:
                 self._left_out.add(_LEFT_OUT[element.tag])
             if element.tag in ("direction", "sound"):
@@ -158,9 +156,9 @@ class Measures:
                 length = exact
         if "chord" not in parts:
             self._advance(voice, length, is_grace)
-            if "rest" not in parts:
+            if "rest" not in parts and note.get("print-object") != "no":
                 self._filled = max(self._filled, self._now)
-            elif _is_whole_bar(note):
+            elif "rest" in parts and _is_whole_bar(note):
                 self._padded = max(self._padded, self._now)
             else:
                 self._rested = max(self._rested, self._now)

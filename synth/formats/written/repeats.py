@@ -40,13 +40,10 @@ def passes(text: str) -> frozenset[int]:
 
 def together(column: Sequence[Signs]) -> Signs:
     """Return the signs of one bar of all parts, since often only the top one has them."""
-    marked = [signs for signs in column if signs != _UNMARKED] or column
-    if len(marked) == 1 or marked is column:
-        return marked[0]
-    return Signs(*(max(getattr(s, name.name) for s in marked) for name in fields(Signs)))
-
-
-_UNMARKED = Signs()
+    first = column[0]
+    if all(signs == first for signs in column):
+        return first
+    return Signs(*(max(getattr(signs, each.name) for signs in column) for each in fields(Signs)))
 
 
 def playing_order(bars: Sequence[Signs], left_out: set[str]) -> Iterator[int]:
@@ -116,7 +113,10 @@ def _endings(bars: Sequence[Signs]) -> dict[int, _Ending]:
         if has_next:
             after = limit
         elif follows:
-            after = min(closes[:1] + doubles[:1], default=start + 1)
+            # A last ending that runs on far beyond the one before has run into the next repeat.
+            size = start - groups[-1][-1][0]
+            closes = [at for at in closes if at <= start + 2 * size]
+            after = min(closes[:1] + doubles[:1], default=min(limit, start + size))
         else:
             after = (closes or doubles or [start + 1])[0]
         if not follows:
