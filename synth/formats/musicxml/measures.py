@@ -38,7 +38,7 @@ _ALTERS = {"sharp": "1", "flat": "-1"}
 
 
 class Extent(NamedTuple):
-    """How far a measure is filled: by notes, by rests and hidden notes too, and by what may only be padding."""
+    """How far a measure is filled: by printed notes, by any note or rest, and by padding."""
 
     notes: Fraction = ZERO
     rests: Fraction = ZERO

@@ -75,8 +75,6 @@ def _align(parts: list[Part], extents: list[list[Extent]]) -> None:
         bars = [part.bars[index] for part in parts]
         metre = next((bar.metre for bar in bars if bar.metre), None)
         length = filled_length(column, metre, is_first=not index)
-        if index == len(extents[0]) - 1:  # even a hidden note must start within the piece
-            length = max([length, *(tone.start for bar in bars for tone in bar.tones)])
         signs = together([bar.signs for bar in bars])
         tempos = [
             change for bar in reversed(bars) for change in bar.changes if change.kind == "tempo"

@@ -33,7 +33,8 @@ def to_score(piece: Piece, name: str) -> tuple[Score, tuple[str, ...]]:
         part: list(voices_of(part, played[part], timelines[part], resolution))
         for part in piece.parts
     }
-    length = sum(size for size, _ in bars)
+    last_starts = (voice.notes[-1].start for own in voices.values() for voice in own)
+    length = max([sum(size for size, _ in bars), *last_starts])  # a note may overflow its bar
 
     def values(kind: Kind, timeline: Timeline) -> dict[int, Any]:
         return {t: c.value for t, c in timeline if c.kind == kind and t < max(1, length)}
