@@ -17,14 +17,13 @@ _RUNS = SPAN // _RUN
 
 
 def lowpass(signal: Signal, hertz: Curve, quality: Curve, memory: Signal) -> Signal:
-    """Filter `signal[tone, span, frame]`, and bring each tone's row of `memory` up to date."""
+    """Filter `signal[tone, span, frame]`, going on from each tone's row of `memory`."""
     tones, spans = hertz.shape
     angle = 2 * np.pi / RATE * hertz
     damping, cosine = np.sin(angle) / (2 * quality), np.cos(angle)
     first, second = 2 * cosine / (1 + damping), (damping - 1) / (1 + damping)
 
     flat = np.concatenate((memory[:, :2], signal.reshape(tones, -1)), axis=1)
-    memory[:, :2] = flat[:, -2:]
     pairs = flat[:, 1:] + flat[:, :-1]
     drive = np.add(pairs[:, 1:], pairs[:, :-1], out=signal.reshape(tones, -1))
     drive = drive.reshape(tones, spans, _RUNS, _RUN)
@@ -69,6 +68,5 @@ def _hand_over(endings: Signal, carry: Curve, memory: Signal) -> Signal:
     frames[:, 0] = memory[:, 2:].T
     for span, (own, older, newer) in enumerate(chain[-1].transpose(2, 0, 1, 3)):
         frames[:, span + 1] = own + older * frames[0, span] + newer * frames[1, span]
-    memory[:, 2:] = frames[:, -1].T
     handed = chain[:-1, 0] + chain[:-1, 1] * frames[0, :-1] + chain[:-1, 2] * frames[1, :-1]
     return handed.transpose(3, 2, 0, 1).astype(np.float32, order="C")

@@ -1,6 +1,6 @@
 """Work out what a font plays for one key and velocity, in frames, cents and plain gains."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from itertools import islice
 from math import log10
@@ -9,7 +9,9 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import TuttiError
 from . import RATE
+from .codecs import decompressed
 from .repairs import mended
 from .soundfont import DRUM_BANK, Generator, Route, Sample, SoundFont, Zone
 from .waves import Region, lay_out
@@ -19,6 +21,7 @@ Settings = dict[int, int]  # by generator
 _Layer = tuple[Zone, Zone]  # an instrument's zone, and the preset's zone that plays it
 
 LOWEST_HERTZ = 8.176  # the pitch of key 0, from which SoundFont counts cents
+OPEN_CUTOFF, FLAT_QUALITY = 13500, 0.5**0.5  # of a filter that does nothing
 _MAX_ZONES, _MAX_LAYERS = 10_000, 16  # of one preset, and of one note
 _MAX_WAVE_BYTES = 256_000_000
 _SHORTEST_RELEASE = 0.06 * RATE  # to fall by 100 dB; anything quicker is heard as a click
@@ -26,7 +29,7 @@ _VELOCITY, _KEY = 2, 3  # as sources of modulators
 _DEFAULT_MODULATORS = {Route(0x0502, Generator.ATTENUATION, 0): 960}
 _DEFAULTS: Settings = dict.fromkeys(range(max(Generator) + 1), 0)
 _DEFAULTS |= {
-    Generator.CUTOFF: 13500,
+    Generator.CUTOFF: OPEN_CUTOFF,
     Generator.CENTS_PER_KEY: 100,
     Generator.WOBBLE: -12000,
     Generator.VIBRATO: -12000,
@@ -84,6 +87,8 @@ class Patch(NamedTuple):
     shape: NDArray[np.float64]  # the fields of a `Shape`
     delay: int  # frames
     exclusive_class: int  # unless 0, a new tone of the class cuts the others, as on a hi-hat
+    timbre: Hashable  # equal for patches that differ only in their volume and pan
+    sweeps: bool  # whether its release changes more than its volume
 
 
 class Library:
@@ -93,17 +98,34 @@ class Library:
         self._font = mended(font)
         self._waves: dict[Region, NDArray[np.int64]] = {}
         self._wave_bytes = 0
+        self.damage: TuttiError | None = None  # of a compressed recording, which stays silent
+        self._frames = lru_cache(maxsize=32)(self._decompress)
         self.patches = lru_cache(maxsize=8192)(self._patches)
 
     def wave(self, region: Region) -> NDArray[np.int64]:
         wave = self._waves.pop(region, None)
         if wave is None:
-            wave = lay_out(self._font.data, region)
+            data = self._frames(region.compressed) if region.compressed else self._font.data
+            wave = lay_out(data, region)
             self._wave_bytes += wave.nbytes
             while self._waves and self._wave_bytes > _MAX_WAVE_BYTES:
                 self._wave_bytes -= self._waves.pop(next(iter(self._waves))).nbytes
         self._waves[region] = wave  # last, as the most recently used
         return wave
+
+    def _decompress(self, place: range) -> memoryview:
+        frames = decompressed(self._font.data[place.start : place.stop])
+        if frames is None:
+            self.damage = TuttiError("a compressed recording in the SoundFont is damaged")
+        return frames or memoryview(b"")
+
+    def _sample(self, number: int) -> tuple[Sample, range | None]:
+        """Return a sample with its places in frames, and its bytes if it is compressed."""
+        sample = self._font.samples[number]
+        if not sample.is_compressed or sample.start == sample.end:
+            return sample, None
+        place = range(sample.start, sample.end)
+        return sample._replace(start=0, end=len(self._frames(place)) // 2), place
 
     def _patches(self, bank: int, program: int, key: int, velocity: int) -> list[Patch]:
         every = (
@@ -116,7 +138,7 @@ class Library:
         if not chosen and bank != DRUM_BANK:
             chosen = _covering(layers, _nearest_key(layers, key, velocity), velocity)
         patches = (
-            _patch(self._font.samples[zone.target], zone, preset, key, velocity)
+            _patch(*self._sample(zone.target), zone, preset, key, velocity)
             for zone, preset in chosen[:_MAX_LAYERS]
         )
         return [patch for patch in patches if patch.region.end > patch.region.start]
@@ -215,7 +237,9 @@ def _region(sample: Sample, zone: Zone) -> Region:
     return Region(start, end, end)
 
 
-def _patch(sample: Sample, zone: Zone, preset: Zone, key: int, velocity: int) -> Patch:
+def _patch(
+    sample: Sample, compressed: range | None, zone: Zone, preset: Zone, key: int, velocity: int
+) -> Patch:
     def fixed(generator: Generator, otherwise: int) -> int:
         value = zone.generators.get(generator, -1)
         return value if 0 <= value <= 127 else otherwise
@@ -230,15 +254,15 @@ def _patch(sample: Sample, zone: Zone, preset: Zone, key: int, velocity: int) ->
     cents += 100 * settings[Generator.SEMITONES] + settings[Generator.CENTS]
     resonance = _clamp(settings[Generator.RESONANCE], 0, 960)
     centibels = _clamp(settings[Generator.ATTENUATION], 0, 1440) + resonance / 2
-    region = _region(sample, zone)
-    shape = (
+    region = _region(sample, zone)._replace(compressed=compressed)
+    numbers = (
         max(sample.rate, 400) / RATE * 2 ** (_clamp(cents, -14400, 14400) / 1200),
         region.loop_start - region.start,
         region.end - region.start,
         10 ** (-centibels / 200),
         depth(Generator.PAN, 500) / 1000,
-        _clamp(settings[Generator.CUTOFF], 1500, 13500),
-        10 ** (resonance / 200) / 2**0.5,
+        _clamp(settings[Generator.CUTOFF], 1500, OPEN_CUTOFF),
+        10 ** (resonance / 200) * FLAT_QUALITY,
         *_envelope(settings, Generator.VOLUME, key),
         _delay(settings[Generator.SWEEP]),
         *_envelope(settings, Generator.SWEEP, key),
@@ -252,4 +276,8 @@ def _patch(sample: Sample, zone: Zone, preset: Zone, key: int, velocity: int) ->
         depth(Generator.VIBRATO_TO_PITCH),
     )
     delay = round(_delay(settings[Generator.VOLUME]))
-    return Patch(region, np.array(shape), delay, settings[Generator.EXCLUSIVE_CLASS])
+    shape: Shape[float] = Shape(*numbers)
+    timbre = shape._replace(gain=0, pan=0, attack=0, decay_start=0, decay=0, drop=0, release=0)
+    sweeps = bool(shape.sweep_to_pitch or shape.sweep_to_cutoff)
+    exclusive_class = settings[Generator.EXCLUSIVE_CLASS]
+    return Patch(region, np.array(shape), delay, exclusive_class, (region, timbre), sweeps)

@@ -1,4 +1,4 @@
-"""Find and read SoundFont 2 files. The samples stay on disk until a note needs them."""
+"""Find and read SoundFonts (.sf2, .sf3). The samples stay on disk until a note needs them."""
 
 import mmap
 import struct
@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ..errors import TuttiError, quote
 from ..files import file_error
+from .codecs import soundfile
 
 DRUM_BANK = 128
 _MAX_RECORDS = 1 << 18  # in one table; the format's own indices have 16 bits
@@ -57,7 +58,10 @@ class Generator(IntEnum):
 
 
 class Sample(NamedTuple):
-    """A recording; its places count frames from the start of the font's sample data."""
+    """A recording; its places count frames from the start of the font's sample data.
+
+    If it is compressed, `start` and `end` count bytes, and the loop counts from its own start.
+    """
 
     name: bytes
     start: int
@@ -68,6 +72,10 @@ class Sample(NamedTuple):
     root_key: int
     cents: int
     kind: int
+
+    @property
+    def is_compressed(self) -> bool:
+        return bool(self.kind & _COMPRESSED)
 
 
 class Route(NamedTuple):
@@ -144,7 +152,9 @@ def read_font(path: Path | None) -> SoundFont:
 
 
 def _not_a_font(path: Path) -> TuttiError:
-    return TuttiError(f"{quote(path, 200)} is not a SoundFont", "`--soundfont` takes a .sf2 file")
+    return TuttiError(
+        f"{quote(path, 200)} is not a SoundFont", "`--soundfont` takes a .sf2 or .sf3 file"
+    )
 
 
 def _chunks(content: memoryview) -> Iterator[tuple[bytes, memoryview]]:
@@ -223,10 +233,10 @@ def _assemble(sections: dict[bytes, memoryview]) -> SoundFont:
         Sample(name.partition(b"\0")[0], *numbers)
         for name, *numbers in _table(sections, b"shdr", "<20s5IBb2xH")[:-1]
     ]
-    if any(sample.kind & _COMPRESSED for sample in samples):
-        raise _DamageError("its samples are compressed (.sf3), and only .sf2 is read")
+    if any(sample.is_compressed for sample in samples):
+        soundfile()
     samples = [s._replace(start=0, end=0) if s.kind & _IN_ROM else s for s in samples]
-    if any(not sample.start <= sample.end <= len(data) // 2 for sample in samples):
+    if any(not s.start <= s.end <= len(data) // (1 if s.is_compressed else 2) for s in samples):
         raise _DamageError("its samples are missing or damaged")
     starts = [record[0] for record in _table(sections, b"inst", "<20xH")]
     instruments = _zones(sections, b"i", starts, Generator.SAMPLE, len(samples))

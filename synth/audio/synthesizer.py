@@ -7,159 +7,114 @@ from operator import attrgetter
 import numpy as np
 
 from ..midi.constants import (
-    BEND_CENTRE,
+    CHANNELS,
     CONTROL_CHANGE,
     NOTE_OFF,
     NOTE_ON,
-    PAN,
     PERCUSSION_CHANNEL,
     PITCH_BEND,
     PROGRAM_CHANGE,
+    SUSTAIN,
+    SYSEX,
     Message,
 )
-from . import RATE, SPAN
+from ..midi.controllers import RESTING_MASTERS, control_of, is_reset, master_of
+from . import SPAN
+from .channel import Channel
 from .limiter import Limiter
 from .patches import Library
-from .soundfont import DRUM_BANK
-from .tones import Controls, Tone, mix
+from .reverb import PRE_DELAY, Reverb
+from .takes import SharedTakes
+from .tones import BUSES, Tone, mix
 from .waves import Signal
 
 MAX_TONES = 128  # as many again may be fading out to make room
-_SHORTEST_NOTE = RATE // 100
-_BANK, _MODULATION, _DATA, _VOLUME, _EXPRESSION, _FINE_DATA, _SUSTAIN = 0, 1, 6, 7, 11, 38, 64
-_OWN_PARAMETER, _PARAMETER = (98, 99), (100, 101)
-_SOUND_OFF, _RESET, _NOTES_OFF = 120, 121, 123
-_NO_PARAMETER = dict.fromkeys(_PARAMETER, 127)
-_AFTER_RESET = {_MODULATION: 0, _EXPRESSION: 127, _SUSTAIN: 0} | _NO_PARAMETER
-
-
-class _Channel:
-    """One channel's settings, and the tones that it has started."""
-
-    def __init__(self, drums: bool) -> None:
-        self.drums = drums
-        self.bank = DRUM_BANK if drums else 0
-        self.program = 0
-        self.controllers = {_BANK: 0, _VOLUME: 100, PAN: 64} | _AFTER_RESET
-        self.bend = 0.0  # from -1 to 1
-        self.bend_range = 200  # cents
-        self.tones: list[Tone] = []
-
-    @property
-    def controls(self) -> Controls:
-        values = self.controllers
-        return Controls(
-            gain=(values[_VOLUME] * values[_EXPRESSION] / 127**2) ** 2,
-            pan=max(-0.5, (values[PAN] - 64) / 126),
-            bend=self.bend * self.bend_range,
-            vibrato=50 * values[_MODULATION] / 127,
-        )
-
-    def choose(self, program: int) -> None:
-        self.program = program
-        if not self.drums:
-            self.bank = self.controllers[_BANK]
-
-    def lift(self, frame: int, key: int | None = None) -> None:
-        """Let go of one key, or of all."""
-        for tone in self.tones:
-            if key in (None, tone.key):
-                tone.lifted = True
-        if self.controllers[_SUSTAIN] < 64:
-            self.damp(frame)
-
-    def damp(self, frame: int, key: int | None = None) -> None:
-        """Release the tones that only the pedal holds."""
-        for tone in self.tones:
-            if tone.lifted and tone.release == inf and key in (None, tone.key):
-                tone.release = max(frame, tone.start + _SHORTEST_NOTE)
-
-    def cut(self, frame: int, exclusive_class: int | None = None) -> None:
-        for tone in self.tones:
-            if exclusive_class in (None, tone.patch.exclusive_class):
-                tone.cut = min(tone.cut, frame)
-
-    def control(self, frame: int, number: int, value: int) -> None:
-        self.controllers[number] = value
-        if number == _SOUND_OFF:
-            self.cut(frame)
-        elif number >= _NOTES_OFF:
-            self.lift(frame)
-        elif number == _RESET:
-            self.controllers |= _AFTER_RESET
-            self.bend = 0
-        elif number in _OWN_PARAMETER:
-            self.controllers |= _NO_PARAMETER
-        elif number in (_DATA, _FINE_DATA) and not any(self.controllers[n] for n in _PARAMETER):
-            semitones = value if number == _DATA else self.bend_range // 100
-            self.bend_range = 100 * semitones + (min(value, 99) if number == _FINE_DATA else 0)
-        if self.controllers[_SUSTAIN] < 64:
-            self.damp(frame)
-        self.pass_on(frame)
-
-    def pass_on(self, frame: int) -> None:
-        """Tell the tones of a change in the controls."""
-        controls = self.controls
-        for tone in self.tones:
-            old, new = tone.latest_controls, controls
-            if tone.release < inf:
-                # The new bend and pan are meant for the next note, not for the end of this one.
-                new = old._replace(gain=controls.gain)
-            if new != old:
-                tone.changes[frame // SPAN] = new
+_LONGEST_MIX = 64  # spans; enough for numpy's cost per call not to count
+_YAMAHA = 0x43
+_GS_PARTS = (PERCUSSION_CHANNEL, *range(9), *range(10, 16))
 
 
 class Synthesizer:
-    def __init__(self, library: Library) -> None:
+    """With a `stride` of more spans than `PRE_DELAY` holds, `play` must take whole strides."""
+
+    def __init__(self, library: Library, *, dry: bool = False, stride: int = 1) -> None:
         # Once glibc has seen a block this large freed, it keeps freed memory for the next mix,
         # where it would have given it back and faulted it in again: a quarter of all the time.
         np.empty(30_000_000, np.uint8)
         self._library = library
-        self._channels = [_Channel(number == PERCUSSION_CHANNEL) for number in range(16)]
+        self._masters = dict(RESTING_MASTERS)
+        self._is_xg = False
+        self._channels = [
+            Channel(self._masters, drums=number == PERCUSSION_CHANNEL) for number in range(CHANNELS)
+        ]
         self._tones: list[Tone] = []  # oldest first
+        self._takes = SharedTakes()
+        self._reverb = None if dry else Reverb(max(PRE_DELAY, stride * SPAN))
+        self._reverb_fade: range | None = None
         self._limiter = Limiter()
         self.frame = 0  # how far it has played; always the start of a span
 
     @property
-    def sounding(self) -> int:
-        return len(self._tones)
+    def sounding(self) -> bool:
+        return bool(self._tones or (self._reverb and self._reverb.ringing))
 
     def play(self, messages: Iterable[tuple[int, Message]], spans: int) -> Signal:
         """Play the next spans, with the messages, in order, that come before their end.
 
         Returns `[frame, side]`. The last span is held back until the next call, for the limiter.
         """
-        end = self.frame + spans * SPAN
-        parts = []
+        start = self.frame
+        buses = np.zeros((BUSES, spans, SPAN), np.float32)
+
+        def mix_until(frame: int) -> None:
+            while count := min(_LONGEST_MIX, (frame - self.frame) // SPAN):
+                done = (self.frame - start) // SPAN
+                self._mix(buses[:, done : done + count])
+
         for frame, message in messages:
-            if len(self._tones) > MAX_TONES and frame >= self.frame + SPAN:
-                parts.append(self._mix_until(frame))  # the tones that have ended make room
+            if len(self._tones) > MAX_TONES:
+                mix_until(max(frame, self.frame))  # the tones that have ended make room
+            while frame >= self.frame + _LONGEST_MIX * SPAN:
+                mix_until(self.frame + _LONGEST_MIX * SPAN)
             self._obey(max(frame, self.frame), message)
-        parts.append(self._mix_until(end))
-        return self._limiter.limit(np.concatenate(parts))
+        mix_until(start + spans * SPAN)
+        self._add_reverb(buses.reshape(BUSES, -1))
+        return self._limiter.limit(buses[:2])
 
     def release_all(self) -> None:
         """Lift every key and pedal."""
         for channel in self._channels:
-            channel.control(self.frame, _SUSTAIN, 0)
+            channel.control(self.frame, SUSTAIN, 0)
             channel.lift(self.frame)
 
     def fade_out(self, frames: int) -> None:
         """Bring all that sounds to silence within so many frames."""
+        self._reverb_fade = range(self.frame, self.frame + frames)
         for tone in self._tones:
             if tone.cut == inf:
                 tone.cut, tone.fade = self.frame, frames
 
-    def _mix_until(self, frame: int) -> Signal:
-        first, spans = self.frame // SPAN, (frame - self.frame) // SPAN
+    def _mix(self, buses: Signal) -> None:
+        first, spans = self.frame // SPAN, buses.shape[1]
         self.frame += spans * SPAN
-        if not self._tones:
-            return np.zeros((spans, SPAN, 2), np.float32)
-        signal = mix(self._tones, first, spans)
+        if self._tones:
+            buses[:] = mix(self._tones, first, spans, self._takes).swapaxes(0, 1)
         if any(tone.over for tone in self._tones):
             for tones in self._tones, *(channel.tones for channel in self._channels):
                 tones[:] = [tone for tone in tones if not tone.over]
-        return signal
+
+    def _add_reverb(self, buses: Signal) -> None:
+        if self._reverb is None:
+            return
+        fade = self._reverb_fade
+        if (echo := self._reverb.answer(buses[2])) is not None:
+            if fade:
+                remaining = fade.stop - np.arange(self.frame - buses.shape[1], self.frame)
+                echo *= np.maximum(remaining / len(fade), 0)
+            buses[:2] += echo
+        if fade and fade.stop <= self.frame:
+            self._reverb.clear()
+            self._reverb_fade = None
 
     def _obey(self, frame: int, message: Message) -> None:
         kind, channel = message[0] & 0xF0, self._channels[message[0] & 0x0F]
@@ -167,15 +122,32 @@ class Synthesizer:
             self._strike(frame, channel, message[1], message[2])
         elif kind in (NOTE_ON, NOTE_OFF):
             channel.lift(frame, message[1])
-        elif kind == CONTROL_CHANGE:
-            channel.control(frame, message[1], message[2])
+        elif kind in (CONTROL_CHANGE, PITCH_BEND) and (control := control_of(message)):
+            channel.control(frame, *control)
         elif kind == PROGRAM_CHANGE:
-            channel.choose(message[1])
-        elif kind == PITCH_BEND:
-            channel.bend = (message[1] + (message[2] << 7)) / BEND_CENTRE - 1
+            channel.choose(message[1], is_xg=self._is_xg)
             channel.pass_on(frame)
+        elif message[0] == SYSEX:
+            self._obey_sysex(frame, message)
 
-    def _strike(self, frame: int, channel: _Channel, key: int, velocity: int) -> None:
+    def _obey_sysex(self, frame: int, message: Message) -> None:
+        if is_reset(message):
+            self._is_xg = message[1] == _YAMAHA
+            self._masters |= RESTING_MASTERS
+            for number, channel in enumerate(self._channels):
+                channel.reset(frame, drums=number == PERCUSSION_CHANNEL)
+        elif master := master_of(message):
+            self._masters[master[0]] = master[1]
+            for channel in self._channels:
+                channel.pass_on(frame)
+        match message:
+            case (_, 0x41, _, 0x42, 0x12, 0x40, part, 0x15, kit, *_) if part >> 4 == 1:
+                # GS's "use for rhythm part".
+                channel = self._channels[_GS_PARTS[part & 0x0F]]
+                channel.drums = bool(kit)
+                channel.choose(channel.program)
+
+    def _strike(self, frame: int, channel: Channel, key: int, velocity: int) -> None:
         if len(self._tones) >= 2 * MAX_TONES:
             return
         patches = self._library.patches(channel.bank, channel.program, key, velocity)

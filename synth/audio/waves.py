@@ -24,6 +24,7 @@ class Region(NamedTuple):
     start: int
     loop_start: int
     end: int
+    compressed: range | None = None  # the bytes of the recording that they count in, if it is
 
 
 def lay_out(data: memoryview, region: Region) -> NDArray[np.int64]:
@@ -85,3 +86,9 @@ def _interpolate(
     beyond += after
     beyond *= between
     np.add(beyond, here, out=signal)
+
+
+def sixteen_bit(signal: Signal) -> NDArray[np.int16]:
+    scaled = signal * FULL_SCALE
+    whole: NDArray[np.int16] = np.rint(scaled, out=scaled).astype("<i2")
+    return whole

@@ -33,10 +33,11 @@ class BuiltinOutput:
     lead = 0.07
 
     def __init__(self, studio: Studio | Path | None) -> None:
-        soundfont = studio.font if isinstance(studio, Studio) else studio
+        studio = studio if isinstance(studio, Studio) else Studio(studio)
         # A font of the user's is checked now. Ours is read later, while the prompt comes up.
-        font = read_font(soundfont) if soundfont else default_font()
+        font = read_font(studio.font) if studio.font else default_font()
         self._messages: deque[tuple[float, Message]] = deque()
+        self._dry = studio.dry
         self._closing = threading.Event()
         self._lag = 0  # frames by which all is late, from the first notes to the first silence
         self.reserve = Reserve()
@@ -57,7 +58,7 @@ class BuiltinOutput:
 
     def _perform(self, font: SoundFont | Path) -> None:
         try:
-            synthesizer = _warm_synthesizer(font)
+            synthesizer = _warm_synthesizer(font, self._dry)
             self.reserve.restart()
             if self._messages:
                 self._lag = max(0, -self.reserve.frame(self._messages[0][0]))
@@ -109,11 +110,11 @@ class BuiltinOutput:
             self._advance(synthesizer)
 
 
-def _warm_synthesizer(font: SoundFont | Path) -> "Synthesizer":
+def _warm_synthesizer(font: SoundFont | Path, dry: bool) -> "Synthesizer":
     """Return a synthesizer once numpy has paid, on another, for all that is slow the first time."""
     from ..audio.patches import Library
     from ..audio.synthesizer import Synthesizer
 
     library = Library(read_font(font) if isinstance(font, Path) else font)
-    Synthesizer(library).play([(0, (NOTE_ON, 60, 1))], _BLOCK)
-    return Synthesizer(library)
+    Synthesizer(library, dry=dry).play([(0, (NOTE_ON, 60, 127))], 4 * _BLOCK)
+    return Synthesizer(library, dry=dry)

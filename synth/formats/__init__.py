@@ -1,4 +1,4 @@
-"""File formats. Each writer is a module with `encode(score, options)`, found by a file's ending."""
+"""File formats. A writer is a function, `encode` unless it is named, found by a file's ending."""
 
 from collections.abc import Callable
 from importlib import import_module
@@ -14,6 +14,9 @@ WRITERS = {
     ".mid": "midi.writer",
     ".midi": "midi.writer",
     ".wav": "wav",
+    ".mp3": "compressed:mp3",
+    ".ogg": "compressed:ogg",
+    ".flac": "compressed:flac",
     ".abc": "abc.writer",
     ".ly": "lilypond",
     ".musicxml": "musicxml.writer",
@@ -40,5 +43,6 @@ def writer_for(path: Path) -> Writer:
             f"cannot tell a format from the ending of {quote(path, 200)}",
             f"the endings are {' '.join(WRITERS)}",
         )
-    writer: Writer = import_module(f".{name}", __name__).encode
+    module, _, function = name.partition(":")
+    writer: Writer = getattr(import_module(f".{module}", __name__), function or "encode")
     return writer

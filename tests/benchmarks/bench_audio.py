@@ -1,18 +1,21 @@
-"""Built-in sound: the speed of WAV rendering, and 32 voices live."""
+"""Built-in sound: the speed of WAV rendering with reverb, and 32 voices live."""
 
 import shutil
 import sys
 import time
 import wave
+from importlib.util import find_spec
+from pathlib import Path
 
 from tests.benchmarks.measure import cost, report
 from tests.support.command import ROOT, SCORES, TUTTI
-from tutti.synth.audio import RATE
+from tutti.synth.audio import RATE, Studio
 from tutti.synth.audio.soundfont import default_font
 from tutti.synth.devices.builtin import BuiltinOutput
 from tutti.synth.midi.constants import NOTE_OFF, NOTE_ON, PROGRAM_CHANGE
 
 WALTZ = ROOT.parent / "shared/conformance/motif/public/chopin.mtf"
+ENSEMBLE = Path(find_spec("music21").origin).with_name("midi") / "testPrimitive/test04.mid"
 PROGRAMS = (0, 19, 24, 40, 48, 52, 60, 73)
 VOICES, CHORDS, CHORD_SECONDS = 32, 40, 0.5
 
@@ -26,14 +29,15 @@ def render(piece):
     report("  peak memory", ours.megabytes, "MB")
     if shutil.which("fluidsynth"):
         cost(TUTTI, "render", piece, "-o", "out.mid")
-        options = ["-qni", "-R0", "-C0", f"-r{RATE}", "-F", "peer.wav", default_font(), "out.mid"]
+        options = ["-qni", "-R1", "-C0", f"-r{RATE}", "-F", "peer.wav", default_font(), "out.mid"]
         peer = cost("fluidsynth", *options, runs=3)
-        report("  fluidsynth, same font, no effects, from MIDI", seconds / peer.seconds, "x")
+        label = f"  fluidsynth's {peer.seconds:.2f} s, same font, its reverb, over ours"
+        report(label, peer.seconds / ours.seconds, "times", at_least=1)
 
 
 def live():
     """Strike all the voices anew twice a second, so that their releases pile up too."""
-    output = BuiltinOutput(None)
+    output = BuiltinOutput(Studio())
     start, work = time.perf_counter() + 1, time.process_time()
     for channel, program in enumerate(PROGRAMS):
         output.send((PROGRAM_CHANGE | channel, program), start)
@@ -54,7 +58,7 @@ def live():
 
 
 def main():
-    for piece in SCORES / "minuet.mtf", SCORES / "ode.mtf", WALTZ:
+    for piece in SCORES / "minuet.mtf", SCORES / "ode.mtf", WALTZ, ENSEMBLE:
         if piece.exists():
             render(piece)
     if sys.platform == "linux" and shutil.which("jackd"):

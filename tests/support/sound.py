@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
 from tests.support.jack import wait_for
 from tutti.synth.audio import RATE
@@ -80,7 +81,7 @@ def _level(level, zones):
     )
 
 
-def sine_font(*zones, preset=None, padding=0, sample_kind=1):
+def sine_font(*zones, preset=None, padding=0, compressed=False, bank=0):
     """Write a font with one melodic preset, which loops a cosine, and return its path.
 
     Each zone is a dict of generators; a key `(source, generator)` makes a modulator.
@@ -88,15 +89,20 @@ def sine_font(*zones, preset=None, padding=0, sample_kind=1):
     count = 20 * SINE_PERIOD
     cosine = np.cos(2 * np.pi * np.arange(count) / SINE_PERIOD)
     zones = [{Generator.LOOP_MODE: 1} | zone | {Generator.SAMPLE: 0} for zone in zones or [{}]]
-    header = (0, count, SINE_PERIOD, 3 * SINE_PERIOD, 440 * SINE_PERIOD, SINE_KEY, 0, sample_kind)
+    data, kind = np.rint(16000 * cosine).astype("<i2").tobytes(), 1
+    if compressed:
+        soundfile.write("sine.ogg", 0.49 * cosine, 440 * SINE_PERIOD, compression_level=0)
+        data = Path("sine.ogg").read_bytes()
+        count, kind = len(data), 0x11
+    header = (0, count, SINE_PERIOD, 3 * SINE_PERIOD, 440 * SINE_PERIOD, SINE_KEY, 0, kind)
     tables = (
-        _chunk(b"phdr", bytes(38), struct.pack("<24xH12x", 1)),
+        _chunk(b"phdr", struct.pack("<22xH14x", bank), struct.pack("<24xH12x", 1)),
         *_level(b"p", [(preset or {}) | {Generator.INSTRUMENT: 0}]),
         _chunk(b"inst", bytes(22), struct.pack("<20xH", len(zones))),
         *_level(b"i", zones),
         _chunk(b"shdr", struct.pack("<20x5IBb2xH", *header), bytes(46)),
     )
-    samples = _chunk(b"smpl", np.rint(16000 * cosine).astype("<i2").tobytes(), bytes(padding))
+    samples = _chunk(b"smpl", data, bytes(padding))
     lists = _chunk(b"LIST", b"sdta", samples), _chunk(b"LIST", b"pdta", *tables)
     path = Path("sine.sf2")
     path.unlink(missing_ok=True)  # an earlier one may still be mapped

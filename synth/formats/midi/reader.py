@@ -7,7 +7,7 @@ from itertools import chain
 from operator import itemgetter
 from typing import TypeVar
 
-from ...arrange import changes_from, retimed, whole_voices
+from ...arrange import changes_from, retimed
 from ...errors import TuttiError, quote
 from ...limits import LimitError, check_bytes, check_notes
 from ...midi.constants import (
@@ -42,7 +42,7 @@ _ABSORBED |= {PORT, DEVICE_NAME, CHANNEL_PREFIX}
 _CLOSING_TICKS = 2  # some programs close a track so long after its last note
 
 
-def read_midi(data: bytes, name: str, *, follow_tempo: bool = True) -> Score:
+def read_midi(data: bytes, name: str) -> Score:
     """Return a voice for each track and channel with notes, in file order and then by channel.
 
     A change of program starts another voice: see `arrange.whole_voices`. The opening tempo, metre
@@ -50,8 +50,7 @@ def read_midi(data: bytes, name: str, *, follow_tempo: bool = True) -> Score:
     """
     check_bytes(len(data), quote(name, 200))
     try:
-        score = score_of(parse_midi(data))
-        return score if follow_tempo else whole_voices(score)
+        return score_of(parse_midi(data))
     except Fault as fault:
         raise TuttiError(f"{quote(name, 200)} {fault.message}") from None
     except LimitError as error:

@@ -10,7 +10,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.sound import pitch, read_wav, sine_font
+from tests.support.sound import between, decibels, pitch, read_wav, sine_font
+from tutti.synth.audio import Studio
 from tutti.synth.errors import TuttiError
 from tutti.synth.formats import Options, wav
 from tutti.synth.score import Note, Score, Voice
@@ -43,10 +44,17 @@ def test_a_damaged_font_is_refused_with_the_cause(tutti, spoil, cause):
 def test_other_wrong_fonts(tutti):
     render(tutti, "gone.sf2").refused("there is no such file")
     render(tutti, ".").refused("it is a folder")
-    render(tutti, sine_font(sample_kind=0x11)).refused("compressed (.sf3)")
+    Path("bad.sf3").write_bytes(sine_font(compressed=True).read_bytes().replace(b"OggS", b"Junk"))
+    render(tutti, "bad.sf3").refused("compressed recording", "damaged")
     if hasattr(os, "mkfifo"):
         os.mkfifo("pipe.sf2")
         render(tutti, "pipe.sf2").refused("is not a SoundFont")
+
+
+def test_a_compressed_font_loops_and_is_in_tune(tutti):
+    render(tutti, sine_font(compressed=True)).ok()
+    late = between(read_wav("out.wav"), 0.3, 0.5)
+    assert pitch(late) == pytest.approx(69, abs=0.01) and decibels(late) > -30
 
 
 def test_a_font_may_be_larger_than_a_source_file(tutti):
@@ -71,4 +79,4 @@ def test_any_damage_gives_sound_or_an_error_of_ours(changes):
     Path("bad.sf2").write_bytes(content)
     score = Score((Voice("", 0, (Note(0, 1, 60),)),), resolution=8)
     with suppress(TuttiError):
-        assert b"".join(wav.encode(score, Options(Path("bad.sf2")))).startswith(b"RIFF")
+        assert b"".join(wav.encode(score, Options(Studio(Path("bad.sf2"))))).startswith(b"RIFF")

@@ -17,9 +17,9 @@ A = (0, ON, 69, 127)
 SMOOTH = {ATTACK: -6000}  # 31 ms, so that any click is the synthesizer's
 
 
-def play(*events, font=None, seconds=1, block=24):
+def play(*events, font=None, seconds=1, block=24, dry=True, stride=1):
     """Each event is a time in seconds and then a message."""
-    synthesizer = Synthesizer(Library(read_font(font or sine_font())))
+    synthesizer = Synthesizer(Library(read_font(font or sine_font())), dry=dry, stride=stride)
     timed = sorted(((round(e[0] * RATE), e[1:]) for e in events), key=lambda pair: pair[0])
     parts = []
     while synthesizer.frame < seconds * RATE + SPAN:
@@ -163,6 +163,91 @@ def test_the_length_of_a_block_is_not_heard():
     assert np.abs(play(*events, font=font, block=1) - play(*events, font=font)).max() < 1e-4
 
 
+def test_live_and_in_a_file_the_sound_is_the_same():
+    font = sine_font({Generator.CUTOFF: 5000, Generator.SWEEP_TO_CUTOFF: 4000, RELEASE: -1200})
+    moves = (0.33, BEND, 0, 70), (0.34, CONTROL, 74, 90), (0.36, BEND, 0, 20)
+    events = (0.013, ON, 50, 90), (0.2, OFF, 50, 0), (0.25, ON, 50, 70), *moves, (0.5, OFF, 50, 0)
+    live = play(*events, font=font, dry=False, block=2)
+    assert np.abs(live - play(*events, font=font, dry=False, block=128, stride=64)).max() < 3e-4
+
+
+def test_a_note_sounds_the_same_whatever_was_played_before():
+    sweep = {Generator.SWEEP_TO_CUTOFF: 4000, Generator.SWEEP + 5: -3000, Generator.CUTOFF: 5000}
+    font = sine_font(sweep | {RELEASE: -2400})
+
+    def notes(*lengths):
+        strokes = [((n, ON, 60, 90), (n + length, OFF, 60, 0)) for n, length in enumerate(lengths)]
+        return play(*(e for pair in strokes for e in pair), font=font, seconds=3)[2 * RATE :]
+
+    assert np.abs(notes(0.1, 0.3, 0.3) - notes(0.5, 0.2, 0.3)).max() < 1e-4
+    assert np.abs(notes(0.1, 0.1, 0.3) - notes(0.1, 0.1, 0.1)).max() > 0.01
+
+
+def test_a_long_note_goes_on_smoothly():
+    sound = between(play(A, font=sine_font(SMOOTH), seconds=11, block=64), 9, 11)
+    assert roughness(sound) < 0.0003 and level(sound, 1.9) > -15
+
+
+def entry(number, value):
+    return [(0, CONTROL, *change) for change in ((101, 0), (100, number), (6, value))]
+
+
+@pytest.mark.parametrize(
+    ("events", "key"),
+    [
+        (entry(2, 66), 71),
+        (entry(1, 96), 69.5),
+        ([(0, CONTROL, 99, 0), (0, CONTROL, 98, 2), (0, CONTROL, 6, 66)], 69),
+        ([(0, 0xF0, 0x7F, 0x7F, 4, 4, 0, 61, 0xF7)], 66),
+        ([*entry(2, 66), (0, 0xF0, 0x7E, 0x7F, 9, 1, 0xF7)], 69),
+    ],
+    ids=["coarse", "fine", "not registered", "master", "reset"],
+)
+def test_tuning_parameters(events, key):
+    assert pitch(play(*events, A)) == pytest.approx(key, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "choice",
+    [
+        [(0, CONTROL, 0, 120), (0, PROGRAM, 0)],
+        [(0, 0xF0, 0x43, 0x10, 0x4C, 0, 0, 0x7E, 0, 0xF7), (0, CONTROL, 0, 127), (0, PROGRAM, 0)],
+        [(0, 0xF0, 0x41, 0x10, 0x42, 0x12, 0x40, 0x11, 0x15, 1, 0x19, 0xF7)],
+    ],
+    ids=["General MIDI 2", "XG", "GS"],
+)
+def test_any_channel_can_choose_a_kit(choice):
+    font = sine_font(bank=128)
+    assert level(play(*choice, A, font=font)) > -15 and not play(A, font=font).any()
+
+
+def test_controller_74_closes_and_opens_the_filter_and_71_makes_it_ring():
+    def heard(*changes, key=93):
+        return level(play(*((0.1, CONTROL, *c) for c in changes), (0, ON, key, 100), font=font))
+
+    font = sine_font({Generator.CUTOFF: 9300})
+    levels = [heard((74, value)) for value in (0, 32, 64, 127)]
+    assert levels == sorted(levels) and levels[2] == heard() and levels[0] < levels[2] - 30
+    assert heard((71, 127)) - heard() == pytest.approx(13.5, abs=0.3)
+
+
+def test_a_sweep_of_controller_74_makes_no_click():
+    sweep = [(0.1 + step / 100, CONTROL, 74, 64 - step) for step in range(64)]
+    sound = between(play(A, *sweep, font=sine_font(SMOOTH)), 0, 1)[:, 0]
+    spectrum = np.abs(np.fft.rfft(sound * np.hanning(RATE)))
+    assert spectrum[2000:].max() < spectrum[440] / 1000
+
+
+def test_controller_91_sets_the_reverb():
+    def tail(*events):
+        return play(*events, A, (0.2, OFF, 69, 0), dry=False, seconds=2)
+
+    usual, most = tail(), tail((0, CONTROL, 91, 127))
+    assert level(most) - level(usual) == pytest.approx(10, abs=0.1)
+    assert level(usual, 0.4) > level(usual, 0.9) > level(usual, 1.6) > -120
+    assert not between(tail((0, CONTROL, 91, 0)), 0.3, 2).any()
+
+
 DATA = st.integers(0, 127)
 EVENTS = st.tuples(
     st.floats(0, 0.1), st.sampled_from([ON, ON, ON + 9, OFF, CONTROL, PROGRAM, BEND]), DATA, DATA
@@ -173,5 +258,5 @@ SETTINGS = st.dictionaries(st.integers(0, 60), st.integers(-32768, 32767), max_s
 @given(st.lists(EVENTS, max_size=30), SETTINGS)
 def test_any_messages_on_any_settings_stay_below_full_scale(events, settings):
     settings.pop(Generator.SAMPLE, None)
-    sound = play(A, *events, font=sine_font(settings), seconds=0.15, block=8)
+    sound = play(A, *events, font=sine_font(settings), seconds=0.15, block=8, dry=False)
     assert np.abs(sound).max() < 0.9

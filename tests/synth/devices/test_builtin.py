@@ -20,7 +20,7 @@ from tests.support.sound import (
     sine_font,
     without_devices,
 )
-from tutti.synth.audio import RATE, reserve
+from tutti.synth.audio import RATE, Studio, reserve
 from tutti.synth.audio.device import FRAME_BYTES
 from tutti.synth.audio.soundfont import Generator
 from tutti.synth.devices import builtin
@@ -34,7 +34,7 @@ PERIOD = 480
 @pytest.mark.usefixtures("jack")
 def test_with_no_port_the_shell_is_heard_on_built_in_sound():
     require("jack_rec")
-    with piped_shell("--soundfont", sine_font()) as shell:
+    with piped_shell("--soundfont", sine_font(), "--dry") as shell:
         shell.enter(":ports")
         with recording() as recorded:
 
@@ -75,7 +75,7 @@ def test_play_with_no_device_offers_a_wav_file(tutti):
 def test_a_wrong_font_is_refused_at_once():
     Path("notes.txt").write_text("c d e")
     with pytest.raises(TuttiError, match="not a SoundFont"):
-        builtin.BuiltinOutput(Path("notes.txt"))
+        builtin.BuiltinOutput(Studio(Path("notes.txt")))
 
 
 class Bench:
@@ -87,10 +87,14 @@ class Bench:
         self.loaded = threading.Event()
         self._data = b""
         warm = builtin._warm_synthesizer
-        monkeypatch.setattr(builtin, "_warm_synthesizer", lambda f: self.loaded.wait() and warm(f))
+        monkeypatch.setattr(
+            builtin, "_warm_synthesizer", lambda *a: self.loaded.wait() and warm(*a)
+        )
         monkeypatch.setattr(builtin, "Device", self._open)
         monkeypatch.setattr(reserve, "perf_counter", lambda: self.now)
-        self.output = builtin.BuiltinOutput(sine_font({Generator.VOLUME + 5: -2400}))
+        self.output = builtin.BuiltinOutput(
+            Studio(sine_font({Generator.VOLUME + 5: -2400}), dry=True)
+        )
 
     def _open(self, supply):
         self.opened += 1

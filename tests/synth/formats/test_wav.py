@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 from tests.support.command import require
 from tests.support.sound import between, decibels, onsets, pitch, read_wav, roughness, sine_font
-from tutti.synth.audio import RATE
+from tutti.synth.audio import RATE, Studio
 from tutti.synth.audio.soundfont import Generator, default_font
 from tutti.synth.errors import TuttiError
 from tutti.synth.files import write_files
@@ -29,7 +30,7 @@ def score_of(*voices):
 
 def sound_of(*notes, program=0, controls=(), font=None):
     score = score_of(Voice("", program, notes, controls))
-    write_files({Path("out.wav"): wav.encode(score, Options(font))})
+    write_files({Path("out.wav"): wav.encode(score, Options(Studio(font, dry=True)))})
     return read_wav("out.wav")
 
 
@@ -42,7 +43,7 @@ def test_render_writes_the_pitches_at_a_healthy_level(tutti):
 
 
 def test_write_takes_the_font_of_the_command_line(tutti):
-    tutti.script(":write out.wav a", options=("--soundfont", sine_font())).ok()
+    tutti.script(":write out.wav a", options=("--soundfont", sine_font(), "--dry")).ok()
     sound = between(read_wav("out.wav"), 0.1, 0.4)
     assert pitch(sound) == pytest.approx(69, abs=0.002)
     assert roughness(sound) < 0.0005
@@ -137,7 +138,8 @@ def test_every_program_sounds_as_fluidsynth_plays_it(programs):
         for n, program in enumerate(programs)
     ]
     score = score_of(*voices)
-    write_files({Path("out.wav"): wav.encode(score, Options()), Path("in.mid"): midi.encode(score)})
+    dry = Options(Studio(dry=True))
+    write_files({Path("out.wav"): wav.encode(score, dry), Path("in.mid"): midi.encode(score)})
     options = ["-qni", "-R0", "-C0", "-g1", f"-r{RATE}", "-F", "peer.wav"]
     subprocess.run(["fluidsynth", *options, default_font(), "in.mid"], check=True)
     ours, theirs = read_wav("out.wav"), read_wav("peer.wav")
@@ -161,7 +163,7 @@ def test_progress_rises_to_the_end_and_memory_does_not():
     def peak(seconds):
         shares = []
         notes = tuple(Note(n * 1000, 900, 69) for n in range(seconds))
-        pieces = wav.encode(score_of(Voice("", 0, notes)), Options(font, shares.append))
+        pieces = wav.encode(score_of(Voice("", 0, notes)), Options(Studio(font), shares.append))
         next(pieces)
         tracemalloc.start()
         size = sum(map(len, pieces))
@@ -172,7 +174,7 @@ def test_progress_rises_to_the_end_and_memory_does_not():
         return most
 
     font = sine_font()
-    assert peak(30) < 1.2 * peak(3)
+    assert peak(60) < 1.2 * peak(15)
 
 
 def test_what_a_wav_file_cannot_hold_is_refused_before_the_work(tutti):
@@ -182,3 +184,43 @@ def test_what_a_wav_file_cannot_hold_is_refused_before_the_work(tutti):
     crowd = score_of(*(Voice("", program, (Note(9, 1, 60),)) for program in range(16)))
     with pytest.raises(TuttiError, match="more than 15 programs"):
         wav.encode(crowd, Options())
+
+
+def test_there_is_a_little_reverb_and_none_when_dry(tutti):
+    piece, font = tutti.file("motif", "a"), sine_font()
+    tutti("render", piece, "-o", "wet.wav", "--soundfont", font).ok()
+    tutti("render", piece, "-o", "dry.wav", "--soundfont", font, "--dry").ok()
+    wet, dry = read_wav("wet.wav"), read_wav("dry.wav")
+    assert len(dry) < 0.7 * RATE and not wet[-100:].any()
+    assert -35 < decibels(between(wet, 0.6, 0.8)) - decibels(between(dry, 0.1, 0.4)) < -12
+    assert decibels(wet[-RATE // 5 :]) < -80
+
+
+def test_a_file_is_heard_with_its_tuning(tutti):
+    changes = [Control(0, *change) for change in ((101, 0), (100, 2), (6, 66))]
+    score = score_of(Voice("", 79, (Note(0, 1000, 69),), tuple(changes)))
+    Path("in.mid").write_bytes(midi.encode(score))
+    tutti("render", "in.mid", "-o", "out.wav").ok()
+    assert pitch(between(read_wav("out.wav"), 0.2, 0.9), 70) == pytest.approx(71, abs=0.15)
+
+
+def test_a_kit_is_heard_and_a_route_is_not():
+    def drum(**later):
+        score = score_of(Voice("", PERCUSSION, (Note(0, 100, 36),), **later))
+        return b"".join(wav.encode(score, Options()))
+
+    assert drum(kit=25) != drum() == drum(channel=1, routed=True, port="machine")
+
+
+@pytest.mark.parametrize("ending", ["mp3", "ogg", "flac"])
+def test_a_compressed_file_holds_the_sound_of_the_wav_file(tutti, ending):
+    piece = tutti.file("motif", '@title "Étude" c e g')
+    for name in ("out.wav", f"out.{ending}"):
+        tutti("render", piece, "-o", name).ok()
+    plain = read_wav("out.wav")
+    with soundfile.SoundFile(f"out.{ending}") as file:
+        assert (file.format, file.samplerate, file.frames) == (ending.upper(), RATE, len(plain))
+        assert file.title.endswith("tude")
+        error = decibels(file.read() - plain) - decibels(plain)
+    assert error < (-100 if ending == "flac" else -15)
+    assert Path(f"out.{ending}").stat().st_size < Path("out.wav").stat().st_size / 3
