@@ -160,6 +160,10 @@ class _Staves:
 
     def _voice(self, staff: Staff, voice: int, drums: bool) -> Iterator[str]:
         shared, measures = False, self._sheet.measures
+        entries = (entry for bar in staff.bars for entry in bar.get(voice, ()))
+        lower = all(staff is not part.staves[0] for part in self._sheet.parts)
+        if (lower or staff.verse_count(voice)) and any(entry.marks.dynamic for entry in entries):
+            yield r"\dynamicUp"
         for present, group in groupby(enumerate(staff.bars), lambda bar: voice in bar[1]):
             if not present:
                 indexes = [index for index, _ in group]

@@ -80,4 +80,4 @@ def _cost(clef: Clef, bar: Bar, steps: list[int]) -> float:
         return inf  # the line needs notes to hang on, and would be unclear over two voices
     # Under an ottava line, notes on the near side of the staff look out of place at once.
     inward = sum(max(0, (clef.middle - step) * clef.ottava - 3) for step in steps)
-    return inward + sum(max(0, abs(step - clef.middle) - 8) for step in steps)
+    return 3 * inward + sum(max(0, abs(step - clef.middle) - 8) for step in steps)

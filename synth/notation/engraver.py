@@ -48,7 +48,9 @@ def _pages(toolkit: Any) -> Iterator[Element]:
 def _tidy(drawing: Element) -> None:
     """Drop what only an editor needs, and draw what would need a music font."""
     for parent in list(drawing.iter()):
-        parent.attrib.pop("id", None)
+        kind, *times = parent.attrib.pop("id", "").split("-")
+        if kind == "at":  # milliseconds, for a page that plays
+            parent.attrib |= {"data-start": times[0], "data-end": times[1]}
         parent[:] = [
             child
             for child in parent
@@ -60,8 +62,10 @@ def _tidy(drawing: Element) -> None:
 
 def _draw_metronome(tempo: Element) -> None:
     for text in tempo.findall("text"):
-        dotted = _DOT_GLYPH in "".join(text.itertext())
-        words = "= " + "".join(filter(str.isdigit, "".join(text.itertext())))
+        mark = "".join(text.itertext())
+        if "=" not in mark:
+            continue
+        dotted, words = _DOT_GLYPH in mark, "= " + "".join(filter(str.isdigit, mark))
         x, y = int(text.attrib["x"]), int(text.attrib["y"])
         tempo.remove(text)
         SubElement(tempo, "path", d=_QUARTER_NOTE + _DOT * dotted, transform=f"translate({x} {y})")

@@ -19,13 +19,17 @@ def marks(voices: list[list[Chord]]) -> list[list[Marks]]:
     _add_written(voices, result)
     levels = merge(*(_levels(number, voice) for number, voice in enumerate(voices)))
     in_force: dict[int, str] = {}
-    printed_at, printed = -1, ""
+    printed_at, printed, before = -1, "", ""
+    sounded: dict[int, int] = {}
     for start, number, index, level in levels:
         dynamic = _DYNAMICS[min(_DYNAMICS, key=lambda each: (abs(each - level), -each))]
-        if dynamic != in_force.get(number, printed) and (start, dynamic) != (printed_at, printed):
+        own = in_force.get(number, printed)
+        # One mark serves all the voices that make the same change at their next note.
+        follows = start == printed_at or (own == before and sounded.get(number, -1) < printed_at)
+        if dynamic != own and not (dynamic == printed and follows):
             result[number][index] = result[number][index]._replace(dynamic=dynamic)
-            printed_at, printed = start, dynamic
-        in_force[number] = dynamic
+            printed_at, printed, before = start, dynamic, own
+        in_force[number], sounded[number] = dynamic, start
     return result
 
 

@@ -46,8 +46,8 @@ def _singers(voices: tuple[Voice, ...], lines: list[list[Tone]]) -> list[int]:
     if len(pitched) == len(_CHOIR):
         return sorted(pitched, key=lambda number: -mean_pitch(lines[number]))
     raise TuttiError(
-        f"a hymn has four voices, and this music has {len(pitched)}",
-        "among more, name them soprano, alto, tenor and bass; or leave out `--hymn`",
+        f"`--two-staves` needs four voices, and this music has {len(pitched)}",
+        "among more, they must be called soprano, alto, tenor and bass",
     )
 
 

@@ -117,6 +117,9 @@ class Rhythms:
         finer = whole // unit // actual
         if finer not in (1, 2, 4) or finer >= len(run):
             return None
+        # A note that is held into a tuplet, or out of one, is tied to it.
+        if finer > 1 and any(2 * (span.end - span.start) > whole for span in (run[0], run[-1])):
+            return None
         if (finer > 1 and whole * finer > 4 * pulse.beat) or (
             actual not in needs and whole > pulse.beat
         ):

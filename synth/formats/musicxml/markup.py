@@ -51,9 +51,9 @@ def numeral(words: str, after: str) -> str:
     return tag("harmony", root + tag("kind", "none", text="") + after, placement="below")
 
 
-def directions(marks: Marks, after: str, sung: bool) -> Iterator[str]:
+def directions(marks: Marks, after: str, over: bool) -> Iterator[str]:
     if marks.dynamic:
-        yield _direction(tag("dynamics", tag(marks.dynamic)), after, "above" if sung else "below")
+        yield _direction(tag("dynamics", tag(marks.dynamic)), after, "above" if over else "below")
     if marks.fault:
         yield _direction(tag("words", escaped(marks.fault), color=FAULT_COLOUR), after)
 

@@ -1,7 +1,7 @@
 """Write a Score as MusicXML 4.0, with a line for each note."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import count, cycle
 from math import gcd
 from typing import NamedTuple
@@ -24,6 +24,8 @@ _PROLOGUE = """<?xml version="1.0" encoding="UTF-8"?>
 _ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
 _MAX_DIVISIONS = 1 << 20  # readers count in 32 bits; past this, each bar gets its own
 
+Clock = Callable[[int], int]  # from the ticks of a sheet to milliseconds
+
 
 def encode(score: Score, options: Options | None = None) -> bytes:
     return document(lay_out(score, Conventions(hymn=bool(options and options.hymn)))).encode()
@@ -34,8 +36,8 @@ def text(score: Score, *, grand_staff: bool = True) -> str:
     return document(lay_out(score, Conventions(literal=not grand_staff)))
 
 
-def document(sheet: Sheet, *, timed: bool = False) -> str:
-    """If `timed`, each bar and note has an id that holds its start and its end."""
+def document(sheet: Sheet, clock: Clock | None = None) -> str:
+    """Given a clock, each bar and note has an id that holds its start and its end."""
     lines = [_PROLOGUE]
     if sheet.title:
         lines.append(tag("work", tag("work-title", markup.escaped(sheet.title))))
@@ -50,7 +52,7 @@ def document(sheet: Sheet, *, timed: bool = False) -> str:
         lines.append("  " + tag("part-group", type="stop"))
     lines.append("</part-list>")
     for number, part in enumerate(sheet.parts, 1):
-        measures = _Measures(part, f"P{number}", sheet, timed)
+        measures = _Measures(part, f"P{number}", sheet, clock)
         lines += [f'<part id="P{number}">', *measures.lines(), "</part>"]
     return "\n".join([*lines, "</score-partwise>", ""])
 
@@ -84,11 +86,11 @@ class _Place(NamedTuple):
 class _Measures:
     """The measures of one part."""
 
-    def __init__(self, part: Part, identifier: str, sheet: Sheet, timed: bool) -> None:
+    def __init__(self, part: Part, identifier: str, sheet: Sheet, clock: Clock | None) -> None:
         self._part = part
         self._identifier = identifier
         self._sheet = sheet
-        self._timed = timed
+        self._clock = clock
         self._ids = count()
         self._division = 0  # in ticks
         # By custom each staff has four voice numbers, whether or not it uses them.
@@ -114,9 +116,10 @@ class _Measures:
             yield "  </measure>"
 
     def _id(self, start: int, length: int) -> str:
-        if not self._timed:
+        if not self._clock:
             return ""
-        return f' id="at-{start}-{start + length}-{self._identifier}-{next(self._ids)}"'
+        times = f"{self._clock(start)}-{self._clock(start + length)}"
+        return f' id="at-{times}-{self._identifier}-{next(self._ids)}"'
 
     def _longest_division(self, index: int) -> int:
         measure = self._sheet.measures[index]
@@ -200,7 +203,9 @@ class _Measures:
                 yield from self._notes(entry.graces, turn, place, start)
             notations = lyrics = ""
             if marks is not UNMARKED:
-                yield from markup.directions(marks, place.voice + place.staff, bool(singers))
+                # Dynamics stand between a keyboard's staves, and clear of a singer's words.
+                over = bool(number or singers)
+                yield from markup.directions(marks, place.voice + place.staff, over)
                 notations = "".join(markup.notations(marks, in_part, below=voice % 2 == 1))
                 above = len(singers) > 1 and not voice
                 lyrics = "".join(markup.lyrics(marks.lyrics, above))
