@@ -1,32 +1,33 @@
 """Draw music as a piano roll: a row for each pitch or drum, and time in cells from the left."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from heapq import merge
 from itertools import groupby, islice, takewhile
-from math import ceil
 from typing import NamedTuple
 from unicodedata import combining, normalize
 
 from ...synth.arrange import sequence
 from ...synth.errors import plural
-from ...synth.midi.general_midi import pitch_name, program_name
+from ...synth.metre import Bars
+from ...synth.midi.general_midi import program_name
 from ...synth.notation.drums import drum
+from ...synth.pitch import key_name, octave, spell_from, spelling_name
 from ...synth.score import PERCUSSION, Key, Music, Score, Voice
 from .console import one_line, screen_width
+from .roll_grid import MAX_BARS, Grid, Mark, Row, first_bars
 
-_MAX_BARS, _MAX_NOTES = 128, 10_000  # that are looked at
+_MAX_NOTES = 10_000  # that are looked at
 _MAX_LINES = 60  # unless the first system alone has more
 _MAX_RANGE = 24  # semitones; a wider system leaves out the degrees of the key that do not sound
 _MAX_LEGEND = 16
 _LEAST_ROOM = 8
-_CELLS_TO_A_QUARTER = (1, 2, 3, 4, 6, 8, 12, 16, 24)
 _COLOURS = ("36", "33", "35", "32", "34", "31", "96", "93", "95", "92", "94", "91")
 _DIM = "2"
 _SYMBOLS = "123456789abcdefghijklmnopqrstuvwxyz"
 
-_Row = tuple[bool, int]  # whether it is pitched, and its key
 _Cell = tuple[str, str]  # text and colour
 
 
@@ -42,15 +43,6 @@ _LINES = _Glyphs("", "━", "│", "·")  # for heads that are the symbols of vo
 _ASCII = _Glyphs("#", "=", "|", ".")
 
 
-class _Mark(NamedTuple):
-    """A note in its place. Times are ticks at first, and then cells."""
-
-    start: int
-    end: int
-    row: _Row
-    voice: int
-
-
 def draw_roll(music: Music, width: int, *, colour: bool, plain: bool) -> str:
     """Return the opening of the music, in as many systems as make about a screen."""
     score, whole = _opening(music)
@@ -63,57 +55,33 @@ def draw_roll(music: Music, width: int, *, colour: bool, plain: bool) -> str:
 def _opening(music: Music) -> tuple[Score, bool]:
     """Return at least as much as can be drawn, and whether that is all."""
     if isinstance(music, Score):
-        return music, True
+        return music.unfolded or music, True
     scores: list[Score] = []
     bars, events = Fraction(0), 0
     for score in music.draw():
         scores.append(score)
-        bars += score.seconds * scores[0].tempo / 60 / scores[0].bar
+        bars += score.quarters / score.bar
         events += max(1, score.note_count)
-        if bars > _MAX_BARS or events > _MAX_NOTES:
+        if bars > MAX_BARS or events > _MAX_NOTES:
             return sequence(scores), False
     return sequence(scores), True
 
 
-def _first_notes(score: Score) -> list[_Mark]:
-    def marks(index: int, voice: Voice) -> Iterator[_Mark]:
-        pitched = voice.program != PERCUSSION
-        return (
-            _Mark(n.start, n.start + n.duration, (pitched, n.pitch), index) for n in voice.notes
-        )
-
-    voices = [marks(index, voice) for index, voice in enumerate(score.voices)]
-    horizon = ceil(_MAX_BARS * score.bar * score.resolution)
-    in_order = merge(*voices, key=lambda mark: mark.start)
-    return list(islice(takewhile(lambda mark: mark.start < horizon, in_order), _MAX_NOTES))
+def _label(row: Row, key: Key, spelling: int | None = None) -> str:
+    pitched, pitch = row
+    if not pitched:
+        return drum(pitch).name
+    if spelling is None:
+        spelling = spell_from(pitch, -6 if key.sharps < 0 else -1)
+    return f"{spelling_name(spelling)}{octave(pitch, spelling)}"
 
 
-def _cells_to_a_bar(score: Score, marks: list[_Mark], bars: int, room: int) -> int:
-    """Take the coarsest grid that shows the rhythm, and widen it while one system holds it all."""
-    bar = score.bar * score.resolution
-    choices = sorted({max(4, ceil(score.bar * cells)) for cells in _CELLS_TO_A_QUARTER})
-    finest = max(room - 2, ceil(4 * score.bar), 4)
-    choices = [cells for cells in choices if cells <= finest]
-    starts = {mark.start for mark in marks}
-    struck = {(mark.start, mark.row) for mark in marks}
-    lengths = sorted(mark.end - mark.start for mark in marks if mark.row[0])
-    short = lengths[len(lengths) // 10] if lengths else bar
-
-    def exact(cells: int) -> bool:
-        return all(start * cells * bar.denominator % bar.numerator == 0 for start in starts)
-
-    def distinct(cells: int) -> bool:
-        places = {(_nearest(start, cells / bar), row) for start, row in struck}
-        return len(places) == len(struck) and cells >= 4 * score.bar and short * cells >= bar
-
-    cells = next(filter(exact, choices), 0) or next(filter(distinct, choices), choices[-1])
-    while bars * (2 * cells + 1) < room and (cells < 4 * score.bar or short * cells < 2 * bar):
-        cells *= 2
-    return cells
-
-
-def _nearest(tick: int, scale: Fraction) -> int:
-    return (2 * tick * scale.numerator + scale.denominator) // (2 * scale.denominator)
+def _changes(score: Score) -> list[tuple[int, str]]:
+    """Return each change of metre, key and tempo in words, by tick."""
+    changes = [(tick, f"{beats}/{unit}") for tick, (beats, unit) in score.metres]
+    changes += [(tick, key_name(key.written)) for tick, key in score.keys]
+    changes += [(tick, f"{round(min(tempo, 10**9))} bpm") for tick, tempo in score.tempos]
+    return sorted(changes, key=lambda change: change[0])
 
 
 def _in_key(pitch: int, key: Key) -> bool:
@@ -126,20 +94,36 @@ class _Roll:
         self._score, self._width, self._colour, self._plain = score, width, colour, plain
         self._by_symbol = len(score.voices) > 1 and (plain or not colour)
         self._glyphs = _ASCII if plain else _LINES if self._by_symbol else _BLOCKS
-        marks = _first_notes(score)
-        labels = (len(self._label(row)) for row in {mark.row for mark in marks})
+        bars = first_bars(score)
+        self._horizon = bars[-1].end
+        self._keys = list(score.key_map().items())
+        marks = self._first_notes()
+        labels = (len(mark.label) for mark in marks)
         self._margin = min(max(3, *labels, 0), max(3, width // 2))
         self._room = max(_LEAST_ROOM, width - self._margin - 2)
-        self._bars = ceil(score.end / (score.bar * score.resolution))
-        self._bar = _cells_to_a_bar(score, marks, self._bars, self._room)
-        scale = self._bar / (score.bar * score.resolution)
-        self._end = max(1, _nearest(score.end, scale))
+        self._grid = grid = Grid(score, bars, marks, self._room)
+        self._changes = [(grid.cell(t), words) for t, words in _changes(score) if t < self._horizon]
+        self._end = max(1, grid.cell(score.end))
         self._marks = []
         for mark in marks:
-            start = min(_nearest(mark.start, scale), self._bars * self._bar - 1)
-            end = max(start + 1, _nearest(mark.end, scale))
+            start = min(grid.cell(mark.start), grid.lines[-1] - 1)
+            end = max(start + 1, grid.cell(mark.end))
             self._marks.append(mark._replace(start=start, end=end))
             self._end = max(self._end, end)
+
+    def _key(self, tick: int | Fraction) -> Key:
+        return self._keys[bisect_right(self._keys, tick, key=lambda change: change[0]) - 1][1]
+
+    def _first_notes(self) -> list[Mark]:
+        def marks(index: int, voice: Voice) -> Iterator[Mark]:
+            for note in voice.notes:
+                row = voice.program != PERCUSSION, note.pitch
+                label = _label(row, self._key(note.start), note.spelling)
+                yield Mark(note.start, note.start + note.duration, row, index, label)
+
+        voices = [marks(index, voice) for index, voice in enumerate(self._score.voices)]
+        in_order = merge(*voices, key=lambda mark: mark.start)
+        return list(islice(takewhile(lambda m: m.start < self._horizon, in_order), _MAX_NOTES))
 
     def lines(self, whole: bool) -> list[str]:
         lines: list[str] = []
@@ -157,7 +141,8 @@ class _Roll:
         if not whole:
             lines += self._remark("the music goes on")
         elif left_out or reached < self._end:
-            bars = self._bars - reached // self._bar
+            last = Bars(self._score).at(self._score.end - 1).number
+            bars = last + 1 - self._grid.bars[0].number - self._grid.bar_of(reached)
             length = plural(bars, "more bar") if bars < 10**9 else "over a billion more bars"
             lines += self._remark(f"not shown: {length}, with {plural(left_out, 'note')}")
         return lines
@@ -167,39 +152,55 @@ class _Roll:
 
     def _systems(self) -> Iterator[range]:
         """Break at bar lines, and within a bar only if it is wider than the terminal."""
-        end = min(self._bars, _MAX_BARS) * self._bar
-        bars = self._room // (self._bar + 1)
-        start = 0
-        while start < min(end, self._end):
-            next_bar = (start // self._bar + max(1, bars)) * self._bar
-            stop = min(end, next_bar, start + self._room - 1)
+        lines, start = self._grid.lines, 0
+        while start < min(lines[-1], self._end):
+            first, *others = lines[self._grid.bar_of(start) + 1 :]
+            fitting = [n for bars, n in enumerate(others, 2) if n - start + bars <= self._room]
+            stop = min(max([first, *fitting]), start + self._room - 1)
             yield range(start, stop)
             start = stop
 
     def _system(self, cells: range) -> list[str]:
         marks = [mark for mark in self._marks if mark.start < cells.stop and mark.end > cells.start]
+        key = self._key(self._grid.bars[self._grid.bar_of(cells.start)].start)
         rows = {mark.row for mark in marks}
-        pitches = [key for pitched, key in rows if pitched]
+        pitches = [pitch for pitched, pitch in rows if pitched]
         if pitches and max(pitches) - min(pitches) <= _MAX_RANGE:
             between = range(min(pitches), max(pitches))
-            rows.update((True, pitch) for pitch in between if _in_key(pitch, self._score.key))
-        lines = [self._ruler(cells)]
+            rows.update((True, pitch) for pitch in between if _in_key(pitch, key))
+        lines = [*self._signs(cells), self._ruler(cells)]
         for row in sorted(rows, reverse=True):
-            label = self._label(row)[: self._margin].rjust(self._margin) + " "
             own = [mark for mark in marks if mark.row == row]
-            lines.append(self._join([(label, "" if own else _DIM), *self._row(cells, own)]))
+            label = (own[0].label if own else _label(row, key))[: self._margin].rjust(self._margin)
+            lines.append(self._join([(label + " ", "" if own else _DIM), *self._row(cells, own)]))
         return lines
+
+    def _column(self, cell: int, cells: range) -> int:
+        """Return where a cell's bar line stands, or would."""
+        lines = self._grid.bar_of(cell) - self._grid.bar_of(cells.start)
+        return self._margin + 1 + cell - cells.start + lines
+
+    def _signs(self, cells: range) -> list[str]:
+        """Return a line with the changes, as many as there is room for."""
+        text = ""
+        shown = (change for change in self._changes if change[0] in cells)
+        for cell, group in groupby(shown, key=lambda change: change[0]):
+            column = self._column(cell, cells) + (not self._grid.is_line(cell))
+            if len(text) <= column:
+                text = text.ljust(column) + ", ".join(words for _, words in group) + " "
+        return [self._join([(_shortened(text.rstrip(), self._width), _DIM)])] if text else []
 
     def _ruler(self, cells: range) -> str:
         text = ""
-        for column, cell in enumerate(cells):
-            bar, within = divmod(cell, self._bar)
-            if not within or not column:
-                number = f"({bar + 1})" if within else str(bar + 1)
-                text = text.ljust(column + bar - cells.start // self._bar) + number
-        return self._join([(" " * (self._margin + 1) + text, _DIM)])
+        for cell in cells:
+            is_line = self._grid.is_line(cell)
+            if (is_line or cell == cells.start) and len(text) < self._column(cell, cells):
+                number = self._grid.bars[self._grid.bar_of(cell)].number
+                text = text.ljust(self._column(cell, cells))
+                text += str(number or "") if is_line else f"({number})"
+        return self._join([(text[: self._width], _DIM)])
 
-    def _row(self, cells: range, marks: list[_Mark]) -> Iterator[_Cell]:
+    def _row(self, cells: range, marks: list[Mark]) -> Iterator[_Cell]:
         glyphs = self._glyphs
         held: dict[int, _Cell] = {}
         for mark in marks:
@@ -207,29 +208,13 @@ class _Roll:
             held.update(dict.fromkeys(span, (glyphs.body, self._tint(mark.voice))))
         heads = {mark.start: self._head(mark.voice) for mark in reversed(marks)}
         for cell in range(cells.start, cells.stop + 1):
-            if cell % self._bar == 0:
+            if self._grid.is_line(cell):
                 yield held[cell] if cell in held and cell not in heads else (glyphs.bar_line, _DIM)
             elif cell == cells.start:
                 yield " ", ""
             if cell < cells.stop:
-                on_beat = cell % self._bar and cell * self._beats % self._bar == 0
+                on_beat = self._grid.is_beat(cell)
                 yield heads.get(cell) or held.get(cell) or (glyphs.beat if on_beat else " ", _DIM)
-
-    @property
-    def _beats(self) -> int:
-        """How many to a bar are marked: in 6/8 two, and none if they would crowd."""
-        beats, unit = self._score.metre
-        beats = beats // 3 if unit >= 8 and beats > 3 and beats % 3 == 0 else beats
-        return beats if 2 * beats <= self._bar else 1
-
-    def _label(self, row: _Row) -> str:
-        pitched, key = row
-        if not pitched:
-            return drum(key).name
-        if "#" in pitch_name(key) and self._score.key.sharps < 0:
-            above = pitch_name(key + 1)
-            return f"{above[0]}b{above[1:]}"
-        return pitch_name(key)
 
     def _tint(self, voice: int) -> str:
         return _COLOURS[voice % len(_COLOURS)]

@@ -41,6 +41,17 @@ def test_triplets_fall_on_the_grid(roll):
     assert roll("@time 2/4", ":roll (c c c) (c c)")[1] == " C4 |#=#=#=#==#==|"
 
 
+def test_bars_follow_the_upbeat_and_the_changes(roll):
+    music = "{@time 3/4 @pickup 1 c db c*} {@tempo 90 @time 2/4 c c}"
+    assert roll(f":roll {music}") == [
+        "                      2/4, 90 bpm",
+        "         1            2",
+        "Db4 |    |#===.   .   |    .   |",
+        " C4 |#===|    #=======|#===#===|",
+        "#= Piano",
+    ]
+
+
 def test_drums_have_names(roll):
     lines = roll("beat = {-2c -2d}", ":instrument beat drums", ":roll beat")
     assert [row.split("|")[0].strip() for row in lines[1:3]] == ["acoustic snare", "bass drum"]
@@ -106,13 +117,16 @@ VOICES = st.builds(
     st.sampled_from([0, 40, PERCUSSION]),
     st.lists(NOTES, max_size=12).map(lambda notes: tuple(sorted(notes))),
 )
+METRES = st.tuples(st.integers(1, 13), st.sampled_from([1, 3, 4, 8, 32]))
 SCORES = st.builds(
     Score,
     st.lists(VOICES, max_size=4).map(tuple),
     st.integers(0, 400),
     st.sampled_from([1, 3, 7, 12, 96]),
     st.just(Fraction(120)),
-    st.tuples(st.integers(1, 13), st.sampled_from([1, 3, 4, 8, 32])),
+    METRES,
+    metres=st.dictionaries(st.integers(1, 300), METRES).map(lambda d: tuple(sorted(d.items()))),
+    pickup=st.integers(0, 9),
 )
 
 
