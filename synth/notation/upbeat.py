@@ -53,6 +53,9 @@ def _bass_marks(tones: list[Tone], upbeat: int, bar: int) -> bool:
         for _, in_bar in groupby(tones, lambda tone: (tone.start - upbeat) // bar)
     )
     on_the_bar = sum((tone.start - upbeat) % bar == 0 for tone in basses)
-    if on_the_bar < max(_BARS_OF_EVIDENCE, 0.75 * len(basses)):
+    if not basses or basses[0].start != upbeat or on_the_bar < 0.75 * len(basses):
         return False
-    return basses[0].start == upbeat and basses[0].pitch <= opening.pitch - 12
+    # A line that waits for the bar is plainer evidence than a leap down.
+    if all(tone.line != basses[0].line for tone in tones if tone.start < upbeat):
+        return on_the_bar >= _BARS_OF_EVIDENCE - 1 and basses[0].pitch < opening.pitch
+    return on_the_bar >= _BARS_OF_EVIDENCE and basses[0].pitch <= opening.pitch - 12

@@ -33,6 +33,17 @@ def score_of(*voices, **fields):
     return score._replace(length=score.end)
 
 
+def with_written(score, written):
+    """Give a `Written` to some notes, by the index of their voice and their own."""
+
+    def notes(number, voice):
+        for index, note in enumerate(voice.notes):
+            yield note._replace(written=written.get((number, index), note.written))
+
+    voices = (voice._replace(notes=tuple(notes(n, voice))) for n, voice in enumerate(score.voices))
+    return score._replace(voices=tuple(voices))
+
+
 def written_notes(score):
     """Return a Score's notes as they should be written: start and length in quarters, and pitch."""
     return sorted(
@@ -108,8 +119,8 @@ def peer(program, *arguments):
 def abc2midi_notes(tune):
     Path("peer.abc").write_bytes(tune)
     said = peer("abc2midi", "peer.abc", "-o", "peer.mid")
-    # It warns of a note that ends one slur and starts the next, which the standard allows.
-    assert not re.search("Error|Warning(?!.*Slur within slur)", said), said
+    # It warns of a short bar, and of a note that ends one slur and starts the next.
+    assert not re.search("Error|Warning(?!.*(Slur within slur|has .* time units))", said), said
     return midi_notes("peer.mid")
 
 
