@@ -118,6 +118,10 @@ class Language(ABC, Generic[State]):
             return isinstance(error, UnfinishedError)
         return False
 
+    def was_unfinished(self, source: Source) -> bool:
+        """Tell whether an entry that ends here would have gone on by the rules of version 1."""
+        return False
+
     def may_go_on(self, entry: Source, line: str) -> bool:
         """Tell whether, in a file, a further line would belong to an entry that could end here."""
         return False

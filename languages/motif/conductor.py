@@ -3,11 +3,14 @@
 A performance is timed in ticks of one length in seconds. Its beats are counted afterwards.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from functools import reduce
+from itertools import chain
+from math import gcd, lcm
 from typing import NamedTuple
 
-from ...synth.arrange import changes_from
+from ...synth.arrange import changes_from, common_resolution
 from ...synth.score import Key, Metre, Score
 from ...synth.tempo import TempoMap
 
@@ -30,12 +33,18 @@ class Setting(NamedTuple):
 
 
 class Conductor:
-    def __init__(self, opening: Setting) -> None:
-        self.opening = opening
-        self.upbeats: dict[int, int] = {}  # the start of each -> the bar line that it leads to
+    def __init__(self, opening: Setting, unit: int) -> None:
+        self._opening = opening
+        self._unit = unit  # the time of a quarter note at the default tempo
+        self._upbeats: dict[int, Fraction] = {}  # in quarter notes, by the time of their start
         self._changes = [(0, opening)]
         self._last = opening
         self._until = 0
+
+    def add_upbeat(self, start: int, length: Fraction, tempo: int, *, yields: bool = False) -> None:
+        """Take an upbeat that would last so long at this tempo. One of no length starts a bar."""
+        if not yields or start not in self._upbeats:
+            self._upbeats[start] = length * tempo / (DEFAULT_TEMPO * self._unit)
 
     def follow(self, start: int, end: int, setting: Setting, leads: bool) -> None:
         """Take a stretch of a voice. One that does not lead counts once those before it end."""
@@ -48,26 +57,22 @@ class Conductor:
         if leads or end > self._until:
             self._until = end
 
-    def times(self) -> list[int]:
-        return [*(time for time, _ in self._changes), *self.upbeats, *self.upbeats.values()]
-
-    def beats(self, unit: int) -> tuple[Callable[[int], int], int]:
-        """Return what turns a time into ticks of a quarter note, and how many of those it has.
-
-        A quarter note at the default tempo lasts `unit`.
-        """
+    def beats(self, times: Iterable[int], finer: int) -> tuple[Callable[[int], int], int]:
+        """Return what turns a time into ticks, and a resolution `finer` than these times need."""
         # With the tempos turned over, the map's seconds are quarter notes.
         turned = {time: Fraction(60 * DEFAULT_TEMPO) / now.tempo for time, now in self._changes}
-        times = TempoMap(turned, unit)
-        if len(set(turned.values())) == 1:
-            return times.step.__mul__, times.rate
-        return times.units, times.rate
+        beats = TempoMap(turned, self._unit)
+        units = beats.units if len(set(turned.values())) > 1 else beats.step.__mul__
+        step = reduce(gcd, map(units, chain(times, turned, self._upbeats)), beats.rate)
+        resolution = finer * lcm(beats.rate // step, common_resolution(self._upbeats.values()))
+        scale = resolution * step // beats.rate
+        return lambda time: units(time) // step * scale, resolution
 
     def heading(self, when: Callable[[int], int], resolution: int, pace: Fraction) -> Score:
         """Return an empty Score with the changes. `pace` multiplies its tempos."""
         changes = {when(time): setting for time, setting in self._changes}
-        upbeats = {when(start): when(end) for start, end in self.upbeats.items()}
-        tempo, metre, key = self.opening.tempo * pace, self.opening.shown_metre, self.opening.key
+        upbeats = {when(t): when(t) + int(q * resolution) for t, q in self._upbeats.items()}
+        tempo, metre, key = self._opening.tempo * pace, self._opening.shown_metre, self._opening.key
         metres = changes_from(metre, {tick: now.shown_metre for tick, now in changes.items()})
         keys = {tick: now.key or _USUAL.key for tick, now in changes.items()}
         pickup = upbeats.pop(0, 0)

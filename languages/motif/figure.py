@@ -116,8 +116,7 @@ def directed(figure: Figure, change: Change) -> Figure:
         return changed(figure, change)
     # A pickup counts the units of its own block, so it cannot fold into the figure's change.
     group = Group(Layout.SEQUENCE, [figure], pickup=change.pickup, title=change.title)
-    block = _grouped(group, figure.weight)
-    block = block._replace(grid=block.grid * (change.pickup or ONE).denominator, chord=figure.chord)
+    block = _grouped(group, figure.weight)._replace(chord=figure.chord)
     return changed(block, change._replace(pickup=None, title=None))
 
 

@@ -146,7 +146,13 @@ class Motif(Language[State]):
     def express(self, score: Score, name: str) -> str:
         from .to_source import print_score
 
-        return print_score(score, explicit=self._state.directives != NO_CHANGE)
+        def is_taken(drum: str) -> bool:
+            return drum in self._state.variables or self.host.has_phrase(drum)
+
+        text, notice = print_score(score, self._state.directives, is_taken)
+        if notice:
+            self.host.warn(TuttiError(notice))
+        return text
 
     def completions(self, before: str) -> list[str]:
         if re.search(r"@(instrument|play)\s+\w*$", before):
@@ -166,12 +172,17 @@ class Motif(Language[State]):
 
     def unfinished(self, source: Source) -> bool:
         """Outside brackets, a directive ends with its line, or it would swallow the next entry."""
+        return super().unfinished(source) and not self.was_unfinished(source)
+
+    def was_unfinished(self, source: Source) -> bool:
+        if "@" not in source.code:
+            return False
         try:
-            block = parse(source)
+            statements = parse(source).statements
         except UnfinishedError as error:
-            is_open = error.span != source.end() or not _OPEN_DIRECTIVE.search(source.code)
-            return is_open or self.host.version == 1
+            return error.span == source.end() and bool(_OPEN_DIRECTIVE.search(source.code))
         except TuttiError:
             return False
-        last = block.statements[-1] if block.statements else None
-        return isinstance(last, tree.KeyDirective) and not last.mode and self.host.version == 1
+        return any(
+            isinstance(last, tree.KeyDirective) and not last.mode for last in statements[-1:]
+        )

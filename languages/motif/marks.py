@@ -68,6 +68,10 @@ def mark(sounds: Sequence[Sound], marks: Marks) -> None:
             _mark_ends(line, marks)
 
 
+def ramp(opening: int, closing: int, time: int, span: int) -> int:
+    return opening + (2 * (closing - opening) * time + span) // (2 * span)
+
+
 def _set_levels(sounds: Sequence[Sound], opening: int, closing: int) -> None:
     first = min(sound.start for sound in sounds)
     span = max(sound.start for sound in sounds) - first or 1
@@ -75,7 +79,7 @@ def _set_levels(sounds: Sequence[Sound], opening: int, closing: int) -> None:
         style = sound.style or PLAIN
         accent = ACCENT * style.accent
         if style.dynamic is None and sound.velocity == VELOCITY + accent:
-            level = opening + (2 * (closing - opening) * (sound.start - first) + span) // (2 * span)
+            level = ramp(opening, closing, sound.start - first, span)
             sound.velocity, sound.style = min(127, level + accent), style._replace(dynamic=level)
 
 

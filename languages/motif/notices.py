@@ -64,7 +64,7 @@ def _in_statements(block: tree.Block) -> Iterator[SourceError]:
         name, value, span = last
         code = span.source.code
         line_end = code.find("\n", value.span.end) % (len(code) + 1)
-        rest = [item.span for item in block.items if item.span.start < line_end]
+        rest = [item.span for item in block.items if item.span.end <= line_end]
         is_arithmetic = _SUM.match(code, value.span.end) or code[value.span.end - 1] == "*"
         if rest and name not in free_names(block._replace(statements=[])):
             if is_arithmetic and re.fullmatch(r"([-+]\s+)?[1-7]", rest[0].to(rest[-1]).text):

@@ -1,11 +1,9 @@
 """Play a figure into a Score."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from fractions import Fraction
-from functools import reduce
 from itertools import chain, pairwise, repeat
-from math import gcd
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
@@ -77,10 +75,10 @@ def perform(figure: Figure, span: Span) -> tuple[Score, list[BarCheck]]:
         if alone and not change.tempo:
             pace = Fraction(phrase.tempo, DEFAULT_TEMPO)
 
-    unit = 2 * figure.outer_grid  # so that any note can be halved
-    performer = _Performer(span, Conductor(opening))
+    unit = figure.outer_grid
+    performer = _Performer(span, Conductor(opening, unit))
     length = performer.play(figure, _Context(unit))
-    score, checks = performer.finish(length, unit, pace)
+    score, checks = performer.finish(length, pace)
     return score._replace(open_ended=open_ended), checks
 
 
@@ -115,7 +113,7 @@ class _Performer:
         if layout is Layout.FRAGMENT:
             context = context._replace(unit=unit * group.share.numerator // group.share.denominator)
         if group.pickup is not None:
-            self._conductor.upbeats[start] = start + int(unit * group.pickup)
+            self._conductor.add_upbeat(start, unit * group.pickup, context.tempo)
         self._title = self._title or group.title or ""
         time, signs = start, iter(group.ties)
         held: list[Sound] | None = None
@@ -197,46 +195,40 @@ class _Performer:
         if not start:
             self._title = self._title or score.title
         if score.pickup:
-            self._conductor.upbeats.setdefault(start, start + score.pickup * scale)
+            upbeat = Fraction(now.unit * phrase.original.pickup, phrase.original.resolution)
+            self._conductor.add_upbeat(start, upbeat, now.tempo, yields=True)
         for tick, _ in score.metres:
-            self._conductor.upbeats.setdefault(start + tick * scale, start + tick * scale)
+            self._conductor.add_upbeat(start + tick * scale, Fraction(0), now.tempo, yields=True)
         for (tick, setting), (end, _) in pairwise(_settings(phrase, now.setting)):
             self._conductor.follow(start + tick * scale, start + end * scale, setting, leads)
         return start + score.length * scale
 
-    def finish(self, length: int, unit: int, pace: Fraction) -> tuple[Score, list[BarCheck]]:
-        """Count the beats, in the longest ticks that hold every time."""
-        when, resolution = self._conductor.beats(unit)
+    def finish(self, length: int, pace: Fraction) -> tuple[Score, list[BarCheck]]:
         lines: dict[Any, list[Sound]] = {part: [] for part in self._voices}
-        tick = reduce(gcd, map(when, self._other_times()), gcd(resolution, when(length)))
         for sound in self._sounds:
-            start, end = when(sound.start), when(sound.end)
-            if sound.gate:
-                end = start + (end - start) // sound.gate.denominator
-            sound.start, sound.end, tick = start, end, gcd(tick, start, end)
             lines[sound.part].append(sound)
+        times = chain(
+            [length],
+            map(attrgetter("start"), self._sounds),
+            map(attrgetter("end"), self._sounds),
+            map(itemgetter(0), chain(self._checks, *self._timed.values())),
+        )
+        is_halved = any(sound.gate and sound.gate != 1 for sound in self._sounds)
+        when, resolution = self._conductor.beats(times, 1 + is_halved)
         self._sounds.clear()
-
-        def final(time: int) -> int:
-            return when(time) // tick
-
         voices = tuple(
             self._voices[part]._replace(
-                notes=_notes(lines.pop(part), tick),
-                controls=_moved(self._timed[part, "controls"], final),
-                events=_moved(self._timed[part, "events"], final),
+                notes=_notes(lines.pop(part), when),
+                controls=_moved(self._timed[part, "controls"], when),
+                events=_moved(self._timed[part, "events"], when),
                 explicit=part in self._named or self._voices[part].explicit,
             )
             for part in sorted(self._voices, key=itemgetter(0))
         )
-        own = {field: _moved(x, final) for (part, field), x in self._timed.items() if not part}
-        score = self._conductor.heading(final, resolution // tick, pace)
-        score = score._replace(voices=voices, length=final(length), title=self._title, **own)
-        return score, [check._replace(tick=final(check.tick)) for check in self._checks]
-
-    def _other_times(self) -> Iterator[int]:
-        yield from self._conductor.times()
-        yield from map(itemgetter(0), chain(self._checks, *self._timed.values()))
+        own = {field: _moved(x, when) for (part, field), x in self._timed.items() if not part}
+        score = self._conductor.heading(when, resolution, pace)
+        score = score._replace(voices=voices, length=when(length), title=self._title, **own)
+        return score, [check._replace(tick=when(check.tick)) for check in self._checks]
 
 
 def _settings(phrase: Borrowed, outer: Setting) -> list[tuple[int, Setting]]:
@@ -261,12 +253,14 @@ def _settings(phrase: Borrowed, outer: Setting) -> list[tuple[int, Setting]]:
     return [*settings, (folded.length, outer)]
 
 
-def _notes(line: list[Sound], tick: int) -> tuple[Note, ...]:
+def _notes(line: list[Sound], when: Callable[[int], int]) -> tuple[Note, ...]:
+    notes = []
     line.sort(key=attrgetter("start"))
-    return tuple(
-        Note(s.start // tick, (s.end - s.start) // tick, s.pitch, s.velocity, s.style, s.written)
-        for s in line
-    )
+    for sound in line:
+        start = when(sound.start)
+        duration = (when(sound.end) - start) // (sound.gate.denominator if sound.gate else 1)
+        notes.append(Note(start, duration, sound.pitch, sound.velocity, sound.style, sound.written))
+    return tuple(notes)
 
 
 def _moved(items: Iterable[Any], when: Callable[[int], int]) -> tuple[Any, ...]:

@@ -154,7 +154,10 @@ class Dispatcher:
         choice = self.choose(source)
         if choice.language is None:
             return False
-        if self.definitions.language(choice.language).unfinished(choice.source):
+        language = self.definitions.language(choice.language)
+        if language.unfinished(choice.source):
+            return True
+        if language.was_unfinished(choice.source) and self.rules.version() == 1:
             return True
         if choice.claimed or choice.stands_in or self.reads(self.home, source):
             return False

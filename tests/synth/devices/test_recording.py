@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.jack import piped_shell
+from tutti.languages.motif.to_source import print_score
+from tutti.synth.clocks.clock import Grid, Timing, pulse_through
 from tutti.synth.devices.input.quantise import quantise
 from tutti.synth.devices.jack import admitted
-from tutti.synth.player.plan import Grid, Plan, pulse_through
 
 
 @contextmanager
@@ -35,9 +36,10 @@ def presses(*notes, tempo=120, zero=100):
     return sorted(messages)
 
 
-def tidied(*notes, plan=None):
-    score = quantise(presses(*notes), 200, plan or Plan())
-    beats = [(n.start / 12, n.duration / 12, n.pitch) for v in score.voices for n in v.notes]
+def tidied(*notes, timing=None):
+    score = quantise(presses(*notes), 200, timing or Timing())
+    beat = score.resolution
+    beats = [(n.start / beat, n.duration / beat, n.pitch) for v in score.voices for n in v.notes]
     return beats, score.quarters
 
 
@@ -80,14 +82,21 @@ def test_clear_triplets_are_kept_and_a_loose_sixteenth_is_not_one():
 
 def test_with_loops_a_recording_starts_at_its_bar_line():
     pulse = pulse_through(Fraction(100), Fraction(7), Fraction(120))
-    plan = Plan(pulse, grid=Grid(Fraction(7), Fraction(120), (3, 4)))
-    assert tidied((7.03, 0.9, 60), (8, 1.2, 62), plan=plan) == ([(1, 1, 60), (2, 1, 62)], 3)
-    assert tidied((5.95, 1, 60), plan=plan) == ([(0, 1, 60)], 3)
+    timing = Timing(pulse, grid=Grid(Fraction(7), Fraction(120), (3, 4)))
+    assert tidied((7.03, 0.9, 60), (8, 1.2, 62), timing=timing) == ([(1, 1, 60), (2, 1, 62)], 3)
+    assert tidied((5.95, 1, 60), timing=timing) == ([(0, 1, 60)], 3)
 
 
 def test_a_key_that_is_still_down_ends_with_the_recording():
-    score = quantise([(10, (0x90, 60, 90))], 11, Plan())
-    assert [note[:3] for note in score.voices[0].notes] == [(0, 24, 60)]
+    score = quantise([(10, (0x90, 60, 90))], 11, Timing())
+    assert [note[:4] for note in score.voices[0].notes] == [(0, 2 * score.resolution, 60, 90)]
+
+
+def test_a_take_keeps_its_velocities_and_its_drums():
+    hits = (0, 36, 110), (0.01, 42, 70), (0.26, 42, 51), (0.49, 38, 96)
+    played = [(t + late, (0x99, key, v * (not late))) for t, key, v in hits for late in (0, 0.02)]
+    score = quantise(sorted(played), 2, Timing())
+    assert print_score(score) == ("{([bd\\110 hh\\70] hh\\51) sn\\f ~*}", None)
 
 
 @pytest.mark.parametrize("step", [Fraction(1, 4), Fraction(1, 3)])
