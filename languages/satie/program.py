@@ -46,6 +46,22 @@ class Program(NamedTuple):
     def has_key(self) -> bool:
         return self.key is not None or not self.operators.isdisjoint(("key-of", "mode-of"))
 
+    def essence(self) -> str:
+        """Return its text, with no `INCLUDE:` and no definition that the rules do without."""
+        needed: set[Definition] = set()
+        waiting = [rule.scope for rule in self.rules]
+        while waiting:
+            for definition in (each for names in waiting.pop() for each in names.values()):
+                if definition not in needed:
+                    needed.add(definition)
+                    waiting.append(definition.scope)
+        places = {definition.name.span for definition in needed}
+        return "\n".join(
+            statement.span.text
+            for statement in self.statements
+            if not isinstance(statement, tree.Define) or statement.name.span in places
+        )
+
     def voice_names(self, count: int) -> list[str]:
         if self.voices:
             return [name.text for name in self.voices.names]

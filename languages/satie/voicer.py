@@ -121,7 +121,7 @@ class Voicer:
 @contextmanager
 def voicer_for(host: Host, program: Program, draft: Piece, seconds: float) -> Iterator[Voicer]:
     task = Task(
-        "\n".join(statement.span.text for statement in program.statements),
+        program.essence(),
         tuple(len(voice.notes) for voice in draft.score.voices),
         {unit: draft.layout(unit, program) for unit in {rule.step for rule in program.rules}},
     )

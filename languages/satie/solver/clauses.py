@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 
-from . import tables
+from . import shortcuts, tables
 from .cnf import TRUE, Choice, Cnf, Fragment, fragment
 from .domains import Domains
 from .formulas import Bound, Formula, Junction, Lookup
 from .sums import Sums
+
+_MOST_TRIPLES = 20_000  # choices of three notes, in one table
 
 
 class Clauses:
@@ -45,7 +47,9 @@ class Clauses:
         elif isinstance(formula, Bound):
             self.sums.require(formula, unless)
         elif isinstance(formula, Junction) and not formula.every:
-            clauses.append(unless + fragment([self._literal(part) for part in formula.parts]))
+            if not self._require_by_table(formula, unless):
+                parts = shortcuts.widest(formula.parts)
+                clauses.append(unless + fragment([self._literal(part) for part in parts]))
         elif isinstance(formula, Junction):
             for part in formula.parts:
                 if unless:
@@ -70,13 +74,32 @@ class Clauses:
             for elsewhere in first.within(~group)
         ]
 
+    def _require_by_table(self, formula: Junction, unless: Fragment) -> bool:
+        """Write a formula on three notes as one table, if that is shorter than its parts."""
+        if (found := shortcuts.leaves_of(formula)) is None:
+            return False
+        leaves, notes = found
+        first, second, third = map(self.choice, notes)
+        if len(first.literals) * len(second.literals) * len(third.literals) > _MOST_TRIPLES:
+            return False
+        triples = shortcuts.triples(formula, notes, (first.domain, second.domain, third.domain))
+        unwritten = {leaf for leaf in leaves if leaf.notes[1:] and leaf not in self._literals}
+        if len(triples) >= len(unwritten) * len(second.literals):
+            return False
+        self.cnf.clauses += [
+            unless + first.listed(~ones) + second.listed(~others) + third.listed(row)
+            for ones, others, row in triples
+        ]
+        return True
+
     def _literal(self, formula: Formula) -> int:
         found = self._literals.get(formula)
         if found is None:
             if isinstance(formula, Junction):
                 # Defined both ways, or the search wanders among settings that mean the same notes.
                 sign = -1 if formula.every else 1
-                found = sign * self.cnf.either([sign * self._literal(p) for p in formula.parts])
+                parts = formula.parts if formula.every else shortcuts.widest(formula.parts)
+                found = sign * self.cnf.either([sign * self._literal(part) for part in parts])
             elif isinstance(formula, Lookup) and len(formula.notes) == 1:
                 found = self.choice(formula.notes[0]).literal(formula.table.bits)
             else:

@@ -48,13 +48,14 @@ class Cnf:
 class Choice:
     """A note's variables: one for each of some pitches, and exactly one of them true."""
 
-    __slots__ = ("_cnf", "_fragments", "_ladder", "_sets", "domain", "literals")
+    __slots__ = ("_cnf", "_fragments", "_ladder", "_sets", "_words", "domain", "literals")
 
     def __init__(self, cnf: Cnf, domain: int) -> None:
         self._cnf = cnf
         self.domain = domain
         pitches = members(domain)
         self.literals = {pitch: cnf.new() if len(pitches) > 1 else TRUE for pitch in pitches}
+        self._words = {pitch: f"{literal} " for pitch, literal in self.literals.items()}
         self._fragments: dict[int, tuple[Fragment, ...]] = {}
         self._sets: dict[int, int] = {domain: TRUE, 0: -TRUE}
         self._ladder: dict[int, int] = {}  # pitch -> the note is that pitch or a higher one
@@ -84,6 +85,13 @@ class Choice:
         if found is None:
             found = self._fragments[pitches] = self._spell(pitches, self.domain ^ pitches)
         return found
+
+    def listed(self, pitches: int) -> Fragment:
+        """Return one fragment for the same, which needs no further variable but may be long."""
+        inside = pitches & self.domain
+        if (outside := self.domain ^ inside).bit_count() == 1:
+            return f"{-self.literals[outside.bit_length() - 1]} "
+        return "".join([self._words[pitch] for pitch in members(inside)])
 
     def _spell(self, inside: int, outside: int) -> tuple[Fragment, ...]:
         if (ends := self._ends(inside)) is not None:

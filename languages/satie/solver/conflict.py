@@ -1,6 +1,7 @@
 """Name a few hard rules that no piece obeys together."""
 
 from collections.abc import Collection, Iterator
+from contextlib import closing
 
 from .clauses import Clauses
 from .domains import Domains
@@ -35,12 +36,13 @@ def _shrink(problem: Problem, domains: Domains, suspects: set[int]) -> Iterator[
     rules = {n: [domains.narrow(formula) for formula in problem.hard[n]] for n in sorted(suspects)}
     clauses = Clauses(domains, [formula for rule in rules.values() for formula in rule])
     numbers = {clauses.guard(rule): number for number, rule in rules.items()}
-    engine = Engine(clauses, 0)
-    if engine.solve(list(numbers)):
-        return
-    core = engine.core()
-    yield {numbers[guard] for guard in core}
-    for suspect in list(core):
-        if suspect in core and engine.solve([g for g in core if g != suspect], _PATIENCE) is False:
-            core = engine.core()
-            yield {numbers[guard] for guard in core}
+    with closing(Engine(clauses, 0)) as engine:
+        if engine.solve(list(numbers)):
+            return
+        core = engine.core()
+        yield {numbers[guard] for guard in core}
+        for suspect in list(core):
+            others = [guard for guard in core if guard != suspect]
+            if suspect in core and engine.solve(others, _PATIENCE) is False:
+                core = engine.core()
+                yield {numbers[guard] for guard in core}

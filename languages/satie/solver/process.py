@@ -5,15 +5,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....synth.errors import TuttiError
-from ....synth.subprocesses import reap, spawn
+from ....synth.subprocesses import Link, spawn
+from .fork import Fork, can_fork
 from .task import Outcome, Question, Task
+
+if TYPE_CHECKING:
+    from subprocess import Popen
 
 _PULSE = 0.1  # seconds; on Windows, Ctrl-C does not end a wait
 
 News = dict[str, Any] | Exception  # fields of an `Outcome`, or why there will be none
+
+
+def _start() -> tuple["Fork | Popen[bytes]", Link]:
+    if can_fork():
+        return (child := Fork()), child.link
+    return spawn(f"{__package__}.worker", humble=True)
 
 
 class Solver:
@@ -24,7 +34,7 @@ class Solver:
         self.busy = False
         self._news: SimpleQueue[News] = SimpleQueue()
         try:
-            self._child, self._link = spawn(f"{__package__}.worker", humble=True)
+            self._child, self._link = _start()
         except OSError as error:
             raise TuttiError(f"cannot start the solver: {str(error.strerror).lower()}") from None
         Thread(target=self._listen, name="solver news", daemon=True).start()
@@ -62,7 +72,9 @@ class Solver:
         return outcome
 
     def close(self) -> None:
-        reap(self._child, self._link, 0)
+        self._link.close()
+        self._child.kill()
+        self._child.wait()
 
 
 _idle: list[Solver] = []  # one at most, unless threads have solved at once

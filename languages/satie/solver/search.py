@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from itertools import product
 from math import prod
 from random import Random
@@ -12,14 +13,14 @@ from .engine import NO_LIMIT, Engine
 from .formulas import Formula
 from .problem import Problem
 from .tables import MIDDLE_C, nearest_first
+from .task import Flat
 
 _HOPEFUL_CONFLICTS = 2000  # for a question whose answer is welcome but not needed
-_HASTY_CONFLICTS = 300  # for each question about preferences, when a good piece will do
+_HASTY_CONFLICTS = 300  # for one of which many are asked
 _STAVES = (1 << 85) - (1 << 36)  # C2 to C6; with no range given, z3 would settle on pitch 0
 _PINNED_NOTES = 12
 _PINNED_AMONG = 16  # pitches, those nearest to the middle of the keyboard
 
-Flat = tuple[int, ...]  # a pitch for each note
 Publish = Callable[[Flat, bool], None]  # is given each better piece, and whether it is proved best
 
 
@@ -73,6 +74,10 @@ class Search:
 
     def run(self) -> bool:
         """Publish better and better pieces, and tell whether there was any."""
+        with closing(self._engine):
+            return self._search()
+
+    def _search(self) -> bool:
         self._rule_out_heard()
         if not self._engine.solve():
             return False
@@ -170,13 +175,14 @@ class Search:
         for choice in self._random.sample(free, min(len(free), _PINNED_NOTES)):
             pitch = self._random.choice(nearest_first(choice.domain)[:_PINNED_AMONG])
             pins.append(choice.literals[pitch])
-        while pins:
-            found = self._engine.solve([*self._weights, *pins], _HOPEFUL_CONFLICTS)
+        while pins[1:] or (pins and not all(_STAVES >> pitch & 1 for pitch in self._best)):
+            effort = _HASTY_CONFLICTS if pins[1:] else _HOPEFUL_CONFLICTS
+            found = self._engine.solve([*self._weights, *pins], effort)
             if found:
                 self._take()
                 return
             if found is None:
-                del pins[len(pins) // 2 :]
+                del pins[(len(pins) + 2) // 4 :]
             else:
                 core = self._engine.core()
                 pins.remove(next(pin for pin in reversed(pins) if pin in core))

@@ -4,13 +4,15 @@ A set of pitches has bit `p` for the pitch `p`. A set of pairs has bit `128 * p 
 `(p, q)`, so each pitch of the first note has a row: the set of pitches left to the second.
 """
 
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from functools import cache
 
-from ..values import PITCHES, Ranges, among
+from ..values import PITCHES, Ranges
 
 ANY_PITCH = (1 << PITCHES) - 1
 MIDDLE_C = 60
+_BYTE = 256
 _EVERYTHING = {1: ANY_PITCH, 2: (1 << PITCHES**2) - 1}
 
 Rows = tuple[tuple[int, int], ...]  # pitches of the first note, and what they leave to the second
@@ -109,12 +111,6 @@ def rows(of: Table, first: int, second: int) -> Rows:
     return tuple((group, row) for row, group in groups.items())
 
 
-def _each_bit(notes: int, position: int) -> Iterator[int]:
-    """Yield the pitch of one of the notes, for each bit of a table."""
-    shift = 7 * (notes - 1 - position)
-    return (bit >> shift & PITCHES - 1 for bit in range(PITCHES**notes))
-
-
 class Grid:
     """The value of a term for each pitch of its note, or each pair of pitches of its two."""
 
@@ -123,18 +119,27 @@ class Grid:
     def __init__(self, notes: int, values: list[int]) -> None:
         self.notes = notes
         self.values = values
-        self._distinct = list(set(values))
+        self._distinct = sorted(set(values))
         codes = {value: code for code, value in enumerate(self._distinct)}
-        self._codes = [codes[value] for value in reversed(values)]
+        self._codes: Sequence[int] = list(map(codes.__getitem__, reversed(values)))
+        if len(codes) <= _BYTE:
+            self._codes = bytes(self._codes)
 
     def where(self, offset: int, ranges: Ranges) -> Table:
-        digits = bytes(b"01"[among(value + offset, ranges) is True] for value in self._distinct)
-        return table(self.notes, int(bytes([digits[code] for code in self._codes]), 2))
+        digits = bytearray(b"0" * max(_BYTE, len(self._distinct)))
+        for low, high in ranges:
+            start = bisect_left(self._distinct, low, key=offset.__add__)
+            end = max(start, bisect_right(self._distinct, high, key=offset.__add__))
+            digits[start:end] = b"1" * (end - start)
+        if isinstance(self._codes, bytes):
+            return table(self.notes, int(self._codes.translate(digits), 2))
+        return table(self.notes, int(bytes(map(digits.__getitem__, self._codes)), 2))
 
 
 @cache
 def pitch_grid(notes: int, position: int) -> Grid:
-    return Grid(notes, list(_each_bit(notes, position)))
+    pitches = list(range(PITCHES)) * PITCHES ** (notes - 1)
+    return Grid(notes, pitches if position else sorted(pitches))
 
 
 @cache

@@ -13,6 +13,7 @@ from ....synth.subprocesses import Link
 from ..program import FRAMES
 from .conflict import conflicts
 from .domains import Domains
+from .libz3 import load
 from .problem import pose, pose_plainly
 from .search import Encoding, Search
 from .task import Flat, Question, Task, Terms
@@ -100,6 +101,7 @@ def main(link: Link) -> None:
     gc.disable()  # formulas are kept for good, so collecting would free nothing
     sys.setrecursionlimit(FRAMES)
     try:
+        load()
         task: Task = jobs.get()
         work = _Work(expand(task), reporter)
         while True:
