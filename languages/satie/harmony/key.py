@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from math import log, sqrt
 
 from ....synth.errors import TuttiError, quote
 from ....synth.pitch import key_of, pitch_class, spell_from, spelling_of, tonic
-from ....synth.score import PERCUSSION, Key, Note, Score
+from ....synth.score import PERCUSSION, Key, Note, Score, Written
+from .symbols import is_name, parse_chord
 
 # In a hundred, by semitones above the tonic, for the major and then the minor.
 _SOUNDING = (
@@ -38,9 +40,11 @@ def parse_key(text: str) -> Key:
     return key_of(spelling_of(letter, sharps), minor).written
 
 
-def find_key(score: Score) -> Key:
-    """Return the music's own key if its notes fit it, or else the likeliest for them."""
+def find_key(score: Score, chords: Sequence[str] = ()) -> Key:
+    """Return the music's own key if it fits, or else the likeliest for its notes and chords."""
     notes = [note for voice in score.voices if voice.program != PERCUSSION for note in voice.notes]
+    if chords and all(map(is_name, chords)):
+        notes += _spelt_out(chords, score)
     if not notes:
         return score.key
     lengths: Counter[int] = Counter()
@@ -60,6 +64,16 @@ def find_key(score: Score) -> Key:
     return max(
         (key_of(s, minor) for minor in (False, True) for s in spellings[minor]), key=likelihood
     )
+
+
+def _spelt_out(names: Sequence[str], score: Score) -> Iterator[Note]:
+    """Yield the notes of named chords, with each root lowest and doubled."""
+    for index, name in enumerate(names):
+        root, *others = parse_chord(name, Key()).degrees
+        start = score.end + index * score.resolution if index else 0
+        for octave, degree in [(0, root), *((1, degree) for degree in (root, *others))]:
+            pitch = 12 * octave + pitch_class(degree)
+            yield Note(start, score.resolution, pitch, written=Written(degree))
 
 
 def _belief(key: Key, stated: Key) -> float:

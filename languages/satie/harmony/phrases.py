@@ -15,10 +15,9 @@ _SOUGHT = 26
 
 
 def beat_of(metre: Metre) -> Fraction:
-    """Return the length of a beat in quarter notes. It is dotted in 6/8, 9/8 and 12/8."""
+    """Return the length of a beat in quarter notes. It is dotted in 3/8, 6/8 and their like."""
     count, unit = metre
-    compound = count % 3 == 0 and (unit >= 8 if count > 3 else unit >= 16)
-    return Fraction(12 if compound else 4, unit)
+    return Fraction(12 if count % 3 == 0 and unit >= 8 else 4, unit)
 
 
 def tune_of(score: Score) -> list[Note]:
