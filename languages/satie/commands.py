@@ -93,20 +93,88 @@ def _next(call: Call) -> None:
 
 
 def _present(call: Call, take: "Take") -> None:
+    from .results import show_take
+
+    show_take(call.host, take, as_table=call.bench.at_terminal)
     name = _satie(call).snapshot().take_name
-    call.host.print(take.text)
-    if take.preferences:
-        call.host.notice(take.preferences)
     call.bench.present(take.score if name is None else call.bench.keep(name, take.score))
 
 
+def _harmony_satie(call: Call) -> "Satie":
+    if _satie(call).adopt_satb():
+        call.host.notice("the rules are now those of satb.rules")
+    return _satie(call)
+
+
 @command(
-    ":check [X] [--align]",
+    ":harmonise NAME [X]",
+    "set the tune X in four parts, name it and play it",
+    Effect.DEFINES,
+    ":harmonise hymn @key D minor a b a g f e d*",
+    ":next",
+    aliases=("harmonize",),
+)
+def _harmonise(call: Call) -> None:
+    name, satie = new_name(call.word("a name")), _harmony_satie(call)
+    if satie.snapshot().chords and not call.rest.code.strip() and not call.host.has_phrase("it"):
+        _present(call, satie.solve(name))
+    else:
+        _present(call, satie.harmonise(name, *_score(call)))
+
+
+@command(
+    ":chords [CHORD...]",
+    "fix the harmony, a chord to a step; alone, set it free",
+    Effect.DEFINES,
+    ":chords I vi ii6 V7 I",
+    ":synth",
+    ":chords G Em C D7",
+    ":synth",
+)
+def _chords(call: Call) -> None:
+    from .harmony.symbols import split_chords
+
+    chords = split_chords(call.rest.text)
+    (_harmony_satie if chords else _satie)(call).set_chords(chords)
+
+
+@command(
+    ":analyse [X]",
+    "name the key, the chords and the cadences of X",
+    Effect.NONE,
+    ":analyse [c e g] [c f a] [-b d g] [c e g]",
+    aliases=("analyze",),
+)
+def _analyse(call: Call) -> None:
+    from .results import show_analysis
+
+    show_analysis(call.host, *_score(call), _satie(call).stated_key())
+
+
+@command(
+    ":mend NAME [X] [--align]",
+    "change the fewest notes of X that will make it pass",
+    Effect.DEFINES,
+    ":mend better [{g a g g} {e f d e} {c c -b c} -{c d g c}]",
+)
+def _mend(call: Call) -> None:
+    from .results import show_mended
+
+    align, name = call.flag("--align"), new_name(call.word("a name"))
+    mended = _harmony_satie(call).mend(*_score(call), align=align)
+    score = show_mended(
+        call.host, mended, _satie(call).snapshot().program, as_table=call.bench.at_terminal
+    )
+    call.bench.present(call.bench.keep(name, score))
+
+
+@command(
+    ":check [X] [--align] [--all]",
     "judge X by the rules",
     Effect.NONE,
     *_DUET,
     ":check [c e] [d f] [e g] [f c]",
 )
 def _check(call: Call) -> None:
-    satie, align = _ruling_satie(call), call.flag("--align")
-    call.host.print(satie.check(*_score(call), align=align).text)
+    satie, align, every = _ruling_satie(call), call.flag("--align"), call.flag("--all")
+    call.host.print(satie.check(*_score(call), align=align, every=every).text)

@@ -13,17 +13,29 @@ from ..common.source import Source
 from ..host import Host
 from . import tree
 from .parser import parse
+from .program import Program
+from .words import BEAT
+
+SATB = "satb.rules"  # a bundled score, which can be included as the library's files are
 
 _LIBRARY = Path(__file__).with_name("library")
+_SCORES = Path(__file__).parents[2] / "scores"
 
 
 def library_names() -> list[str]:
-    return sorted(name for name in os.listdir(_LIBRARY) if name.endswith(".rules"))
+    return sorted([SATB, *(name for name in os.listdir(_LIBRARY) if name.endswith(".rules"))])
+
+
+def is_harmony(program: Program) -> bool:
+    """Tell whether rules are for four-part chords on beats, which can be planned."""
+    files = (statement.span.source.name for statement in program.statements)
+    return program.step == BEAT and any(file.endswith("harmony.rules") for file in files)
 
 
 @cache
 def _library_file(name: str) -> tuple[Source, list[tree.Statement]]:
-    source = Source((_LIBRARY / name).read_text(encoding="utf-8"), name)
+    folder = _SCORES if name == SATB else _LIBRARY
+    source = Source((folder / name).read_text(encoding="utf-8"), name)
     return source, parse(source)
 
 

@@ -1,7 +1,8 @@
 """Satie as the shell sees it: statements that add up, voices that are given, and takes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 from ...synth.errors import TuttiError, plural, quote, suggest
@@ -14,20 +15,21 @@ from ..host import Host
 from . import tree
 from .evaluator import Size, count_instances
 from .faults import one_line
-from .includes import Includer, library_names
+from .includes import SATB, Includer, is_harmony, library_names
 from .inference import Definition
 from .mending import Mended, mend
 from .parser import parse
 from .piece import Pitches, single_lines
 from .program import EMPTY, FRAMES, Program, extend
 from .report import Report, piece_for
-from .synthesis import TIME_LIMIT, Brief, Synthesis, Take, draft_for, length_of
+from .synthesis import TIME_LIMIT, Brief, Synthesis, Take, draft_for, key_for, length_of
 from .types import spell
 from .verdict import judge
 from .warnings import different_rhythms, falling_intervals, idle_rules, mistyped_names
 from .words import COUNT, TYPES
 
 _TYPED = "the shell"
+_INCLUDE_SATB = Source(f"INCLUDE: {SATB}")
 _MOST_REHEARSED = 20_000  # instances; an entry with more is first evaluated when it is used
 _USAGE = {
     "DECLARE VOICES:": "DECLARE VOICES: NAME, ...   highest first",
@@ -59,6 +61,7 @@ class State(NamedTuple):
     take_name: str | None
     key: Key | None = None
     chords: tuple[str, ...] = ()
+    tune: Score | None = None  # that the takes harmonise, beside whatever the statements are for
 
     @property
     def brief(self) -> Brief:
@@ -140,9 +143,8 @@ class Satie(Language[State]):
             f"{n:{width}}  {one_line(w.statement.span)}" for n, w in enumerate(state.written, 1)
         ]
         given = state.given.items()
-        return lines + [
-            f"{name} is given: {plural(line.note_count, 'note')}" for name, line in given
-        ]
+        lines += [f"{name} is given: {plural(line.note_count, 'note')}" for name, line in given]
+        return lines + [f"the chords are {' '.join(state.chords)}"] * bool(state.chords)
 
     def drop(self, number: int) -> str:
         """Remove a statement, counted from 1, unless another needs it. Return its text."""
@@ -198,22 +200,60 @@ class Satie(Language[State]):
         """Overrule the declared key, and the music's own."""
         self._state = self._state._replace(key=key)
 
+    def stated_key(self) -> Key | None:
+        return key_for(self._state.program, self._state.brief)
+
     def set_chords(self, chords: Sequence[str]) -> None:
         """Fix the harmony, a chord to a step; with none, set it free."""
         self._state = self._state._replace(chords=tuple(chords))
+
+    def adopt_satb(self) -> bool:
+        """Include `satb.rules` if there are no rules or voices yet, and tell whether it was."""
+        if self._state.program.rules or self._state.program.voices:
+            return False
+        self._add(_INCLUDE_SATB)
+        self._state = self._state._replace(title=SATB)
+        return True
+
+    def harmonise(self, name: str, tune: Score, called: str) -> Take:
+        """Set a tune, which messages know as `called`. The rules and given voices stay."""
+        self._state = self._state._replace(takes=(), take_name=name, tune=None)
+        with self._in_four_parts():
+            line = self._line("soprano", tune, called)
+        self._state = self._state._replace(tune=line)
+        return self._next_take()
+
+    @contextmanager
+    def _in_four_parts(self) -> Iterator[None]:
+        """Give the tune to the soprano, under `satb.rules` unless the rules are like them."""
+        own = self._state
+        try:
+            if not is_harmony(own.program):
+                key = self.stated_key()
+                self._state = own._replace(written=(), program=EMPTY, given={}, key=key)
+                self.adopt_satb()
+            if own.tune:
+                self.give("soprano", own.tune)
+            yield
+        finally:
+            self._state = own._replace(takes=self._state.takes)
+
+    def _next_take(self) -> Take:
+        with self._in_four_parts() if self._state.tune else nullcontext():
+            return self._take(None, TIME_LIMIT)
 
     def solve(
         self, name: str | None = None, *, length: int | None = None, seconds: float = TIME_LIMIT
     ) -> Take:
         """Find a best piece; `name` is kept for further takes. A given voice's length wins."""
-        self._state = self._state._replace(takes=(), take_name=name)
+        self._state = self._state._replace(takes=(), take_name=name, tune=None)
         return self._take(length, seconds)
 
     def solve_again(self) -> Take:
         """Find the best piece that has not been a take since `solve`."""
         if not self._state.takes:
             raise TuttiError("nothing has been solved yet", "`:synth` finds the first take")
-        return self._take(None, TIME_LIMIT)
+        return self._next_take()
 
     def _take(self, length: int | None, seconds: float) -> Take:
         state = self._state

@@ -100,7 +100,7 @@ def _fit(beats: Sequence[_Beat], key: Key) -> tuple[Chord, float]:
 
 
 def _broken(beats: Sequence[_Beat], key: Key) -> tuple[Chord | None, int]:
-    """Find a chord in the first beats of what is left of a bar. Return it, and how many it takes."""
+    """Return a chord that the first of these beats make, and how many of them it takes."""
     half = next((n for n, beat in enumerate(beats) if n and beat.strength > 1), len(beats))
     for count in sorted({len(beats), half, 1}, reverse=True):
         chord, share = _fit(beats[:count], key)

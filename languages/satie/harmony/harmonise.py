@@ -8,11 +8,10 @@ from ....synth.errors import TuttiError, plural, quote
 from ....synth.pitch import key_name, pitch_class, tonic
 from ....synth.score import Score
 from ...common.errors import AnswerIsNo
+from ..includes import is_harmony
 from ..piece import Piece, bar_and_beat, note_name
-from ..program import Program
 from ..voicer import Chord as Classes
 from ..voicer import Voicer
-from ..words import BEAT
 from .analysis import with_numerals
 from .chords import Chord, recognise
 from .model import beats_of
@@ -20,7 +19,6 @@ from .ornaments import decorate
 from .planner import plan
 from .symbols import is_name, parse_chord
 
-_LIBRARY = "harmony.rules"
 _STRETCH, _OVERLAP = 16, 3  # steps; a longer phrase is voiced in parts
 _REPAIRS = 5  # in one stretch, before its whole plan is loosened
 
@@ -32,12 +30,6 @@ class _Leeway(IntEnum):
     NO_FIFTH = 1
     ANY_BASS = 2
     ANY_CHORD = 3
-
-
-def is_harmony(program: Program) -> bool:
-    """Tell whether rules are for four-part chords on beats, which the model can plan."""
-    sources = (statement.span.source.name for statement in program.statements)
-    return program.step == BEAT and any(name.endswith(_LIBRARY) for name in sources)
 
 
 def harmonise(voicer: Voicer) -> Score | None:

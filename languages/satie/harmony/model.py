@@ -7,11 +7,10 @@ from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
-from ....synth.pitch import pitch_class
+from ....synth.pitch import pitch_class, tonic
 from ..piece import Piece
 from .chords import Chord
 from .features import Beat
-from ....synth.pitch import tonic
 
 WEIGHTS = Path(__file__).with_name("weights.json")
 UNIT = 20  # weights are whole numbers, so many to a factor of e

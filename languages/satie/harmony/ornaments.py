@@ -69,7 +69,7 @@ class _Setting:
         return next((s for s in own if pitch_class(s) == pitch % 12), spell_in(pitch, self._key))
 
     def choose(self, random: Random) -> list[_Ornament]:
-        """Pick one ornament to a step at most, and none straight after another in an inner voice."""
+        """Pick at most one ornament to a step, and no two in a row in an inner voice."""
         chosen: list[_Ornament] = []
         for at, left in enumerate(self._piece.steps.left):
             options = sorted(self._options(at) if left else (), key=lambda each: -each.chance)

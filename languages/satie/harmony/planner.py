@@ -182,9 +182,9 @@ def _breaks_tune(link: Link, leaving: tuple[int, ...], before: Chord, chord: Cho
         return False
     was, now = pitch_class(before.bass), pitch_class(chord.bass)
     interval = (link.note + link.move - now) % 12
-    if was != now and interval in (0, 7):
-        if any((link.note + by - was) % 12 == interval for by in (0, *leaving)):
-            return True
+    intervals = [(link.note + by - was) % 12 for by in (0, *leaving)]
+    if was != now and interval in (0, 7) and interval in intervals:
+        return True
     if link.place == "n" or before.root == chord.root or not _is_tense(before, link.note):
         return False
     if before.shape[3:] and link.note == pitch_class(before.degrees[3]):

@@ -113,6 +113,15 @@ def parse_chord(word: str, key: Key) -> Chord:
     return chord
 
 
+def split_chords(text: str) -> list[str]:
+    """Return the chords of a line, in which commas, dashes and bar lines may stand between them."""
+    words = re.findall(r"[^\s,|\"'\u201c\u201d\u2013]+", text)
+    words = [part for word in words for part in re.split(r"-(?=[A-GIVivb#])|^-$", word) if part]
+    for word in words:
+        parse_chord(word, Key())
+    return words
+
+
 def _plain(word: str) -> str:
     word = word.translate(str.maketrans("♭♯º⁶⁷⁴⁵³²₄₅₃₂", "b#°6745324532"))
     return re.sub(r"(?<=[0-9])/(?=[0-9])", "", word)
