@@ -21,6 +21,7 @@ WRITERS = {
     ".ly": "lilypond",
     ".musicxml": "musicxml.writer",
     ".svg": "svg",
+    ".html": "html.writer",
 }
 MIDI_ENDINGS = (".mid", ".midi")
 

@@ -14,6 +14,8 @@ from ..score import Score
 from . import Options
 
 _PIECE = 1 << 20  # bytes
+# About 128 kbit/s. Only at a constant rate can a browser seek to the note.
+_SETTINGS = {"MP3": {"bitrate_mode": "CONSTANT", "compression_level": 0.67}}
 
 
 def _encode(kind: str, score: Score, options: Options) -> Iterator[bytes]:
@@ -31,7 +33,8 @@ def _pieces(kind: str, rendering: Rendering, title: str, options: Options) -> It
     with TemporaryDirectory(prefix="tutti-") as folder:
         path = Path(folder, "sound")
         try:
-            with soundfile().SoundFile(path, "w", RATE, 2, format=kind) as file:
+            settings = _SETTINGS.get(kind, {})
+            with soundfile().SoundFile(path, "w", RATE, 2, format=kind, **settings) as file:
                 if title := "".join(filter(str.isprintable, title)):
                     file.title = title
                 for block in rendering.blocks(options.progress):
