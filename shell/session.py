@@ -69,7 +69,8 @@ class Session:
     def run(self, text: str) -> None:
         """Run an entry, a command or a script, as if it were pasted at the prompt."""
         try:
-            self._engine.run_text(Source(text))
+            with self._engine.playback.busy():
+                self._engine.run_text(Source(text))
         except Quit:
             self.close()
 
@@ -118,7 +119,7 @@ class Session:
 
     def close(self) -> None:
         """Stop all sound and free the output."""
-        self._engine.playback.close()
+        self._engine.close()
 
     def __enter__(self) -> Self:
         return self
@@ -128,8 +129,9 @@ class Session:
 
     @contextmanager
     def _bench(self) -> Iterator[Bench]:
-        with self._engine.host.serving(Entry.of(":play"), self._engine.home):
-            yield Bench(self._engine)
+        engine = self._engine
+        with engine.playback.busy(), engine.host.serving(Entry.of(":play"), engine.home):
+            yield Bench(engine)
 
 
 def _music(bench: Bench, what: "Playable") -> Music:

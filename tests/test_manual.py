@@ -53,7 +53,7 @@ def test_a_block_of_the_docs(tutti, tag, code, output):
 def test_a_help_topic(tutti, topic):
     text = tutti.script(f":help {topic}").ok().out
     entries = typed(text, topic if topic in LANGUAGES else "motif")
-    assert len(entries) > 1 or topic == "record"  # which needs a keyboard
+    assert len(entries) > 1 or topic in ("record", "thru")  # which need a keyboard
     tutti.script(*entries).ok()
 
 

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
+from zlib import crc32
 
 from ...synth.errors import TuttiError, quote
 from ...synth.limits import MAX_BYTES, check_bytes
@@ -67,7 +68,7 @@ class Source:
     have the same offsets, so a string or a path is taken from `text`, as it was written.
     """
 
-    __slots__ = ("code", "first_line", "margin", "name", "path", "text")
+    __slots__ = ("_number", "code", "first_line", "margin", "name", "path", "text")
 
     def __init__(
         self, text: str, name: str = "<entry>", path: Path | None = None, first_line: int = 1
@@ -78,6 +79,7 @@ class Source:
         self.path = path
         self.first_line = first_line
         self.margin = ""  # what stood before the text on its first line, such as a command
+        self._number: int | None = None
         self.code = straighten(self.text)
         if shebang := re.match("#!.*", self.code):
             self.code = " " * shebang.end() + self.code[shebang.end() :]
@@ -99,8 +101,10 @@ class Source:
 
     @property
     def number(self) -> int:
-        """The same for every source of this text, for as long as the process lives."""
-        return hash(self.text) & 0xFFFFFFFFFF
+        """The same for every source of this text, in any process."""
+        if self._number is None:
+            self._number = crc32(self.text.encode(errors="replace"))
+        return self._number
 
     @staticmethod
     def at(place: int, sources: Mapping[int, "Source"]) -> "Span | None":

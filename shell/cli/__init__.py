@@ -37,6 +37,12 @@ _INTERACTIVE: Arguments = {
 _COMMON: Arguments = {
     "--lang": {"choices": sorted(LANGUAGES), "help": "the language, where no ending tells it"},
     "--port": {"help": "part of a port's name, virtual, builtin, none or osc://HOST:PORT"},
+    "--channel": {
+        "metavar": "N",
+        "type": int,
+        "choices": range(1, 17),
+        "help": "the one MIDI channel for all music, from 1 to 16",
+    },
     "--soundfont": {"metavar": "FILE", "help": "a .sf2 or .sf3 file for built-in sound"},
     "--dry": FLAG | {"help": "no reverb in built-in sound and audio files"},
     "--seed": {"metavar": "N", "type": int, "help": "make random choices repeatable"},

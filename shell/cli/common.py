@@ -10,6 +10,7 @@ from ...synth.files import user_path
 from ...synth.player.api import Player, SilentPlayer
 from ..commands.table import Table
 from ..engine.engine import Engine
+from ..engine.entry import Entry
 from ..engine.outside import World
 from ..engine.workbench import Bench
 from ..terminal.console import Console, printable
@@ -38,4 +39,12 @@ def open_bench(
     lines: PipedLines | None = None,
 ) -> Bench:
     world = World(console, line_reader(console, lines or PipedLines()))
-    return Bench(Engine(world, Table(), open_player, seed=options.seed, studio=studio(options)))
+    engine = Engine(world, Table(), open_player, seed=options.seed, studio=studio(options))
+    for entry in channel_entries(options) if lines is None else ():
+        engine.run(entry)
+    return Bench(engine)
+
+
+def channel_entries(options: Namespace) -> list[Entry]:
+    """Return what `--channel` stands for. A shell runs it after any journal that it resumes."""
+    return [Entry.of(f":route * {options.channel}")] if options.channel else []

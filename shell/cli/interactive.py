@@ -4,7 +4,7 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing, nullcontext, suppress
 from functools import cache, partial
 from itertools import chain
 
@@ -16,7 +16,7 @@ from ..prompt.front import ShellFront
 from ..store.journal import Journal, resume
 from ..terminal.console import Console
 from ..terminal.stdin import STDIN, PipedLines
-from .common import line_reader, open_bench, studio
+from .common import channel_entries, line_reader, open_bench, studio
 from .exit_status import DONE, ERROR
 
 
@@ -26,7 +26,7 @@ def shell(options: Namespace, console: Console) -> int:
     opener = start_player if at_terminal else open_player
     player = cache(partial(opener, console, options.port, studio(options)))
     engine = open_bench(options, console, player, lines).engine
-    with closing(engine.playback), ExitStack() as stack:
+    with closing(engine), ExitStack() as stack:
         # At a terminal it is started first, and finds its output while prompt_toolkit is imported.
         if at_terminal or options.port:
             engine.playback.open()
@@ -34,7 +34,7 @@ def shell(options: Namespace, console: Console) -> int:
             resume(engine)
         engine.set_home(options.lang or engine.home)
         stack.enter_context(closing(Journal(engine)))
-        loads = list(map(load_entry, options.files))
+        loads = [*channel_entries(options), *map(load_entry, options.files)]
         if not at_terminal:
             return _run_pipe(engine, loads, lines)
         from ..prompt.repl import converse
@@ -53,7 +53,7 @@ def _run_pipe(engine: Engine, loads: list[Entry], lines: PipedLines) -> int:
             except Quit:
                 # A program's own end lets its music finish.
                 if re.fullmatch(r"\s*:\w+\s*", entry.source.code):
-                    engine.playback.stop()
+                    engine.loops.stop()
                 break
     failures += not engine.attempt(engine.playback.finish)
     return ERROR if failures else DONE
@@ -63,7 +63,8 @@ def _arrivals(engine: Engine, lines: PipedLines) -> Iterator[Entry]:
     """Yield the piped entries, idling between them."""
     entries = engine.entries(lines, STDIN)
     while True:
-        with engine.front.idle():
+        waits = lines.peek(wait=False) is None
+        with engine.playback.idle() if waits else nullcontext(), engine.front.idle():
             lines.peek(wait=True)
         if (entry := next(entries, None)) is None:
             return

@@ -48,7 +48,7 @@ def play(options: Namespace, console: Console) -> int:
         total = "" if progress.total is None else f" / {clock_time(progress.total)}"
         console.progress(f"{file.name}  {clock_time(progress.elapsed)}{total}")
 
-    with closing(playback):
+    with closing(bench.engine):
         if file.kind == MUSIC or options.seconds:
             bench.host.play(gather(bench.file_music(file, options.seconds), options.seconds))
         else:

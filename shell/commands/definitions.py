@@ -111,7 +111,7 @@ def _redo(call: ShellCall) -> None:
 @command(":reset", "stop everything and forget all definitions", Effect.DEFINES, "x = c", ":reset")
 def _reset(call: ShellCall) -> None:
     call.end()
-    call.playback.stop()
+    call.loops.stop()
     call.engine.host.forget()
     if call.playback.tempo is not None and call.host.version > 1:
         call.playback.set_tempo(None)

@@ -8,6 +8,7 @@ from ...languages.registry import LANGUAGES
 from ...synth.arrange import gather
 from ...synth.errors import TuttiError, quote
 from ...synth.files import user_path
+from ...synth.player.api import SilentPlayer
 from ...synth.score import Music
 from ..store import script
 from .call import ShellCall
@@ -61,6 +62,24 @@ def _as(call: ShellCall) -> None:
 )
 def _write(call: ShellCall) -> None:
     write(call, call.word("a file"), call.music)
+
+
+@command(
+    ":capture[!] FILE [BARS]",
+    "write what was heard: the last BARS, or the last hour",
+    Effect.NONE,
+    ":loop c e g e",
+    ":wait 4",
+    ":capture! take.mid",
+)
+def _capture(call: ShellCall) -> None:
+    name = call.word("a file")
+    bars = call.whole("a number of bars", 1, 100_000) if call.rest.text else None
+    call.end()
+    if isinstance(call.playback.player, SilentPlayer):
+        call.host.notice(f"nothing is heard here, so {name} is not written")
+    else:
+        write(call, name, lambda: call.playback.player.capture(bars))
 
 
 @command(

@@ -1,12 +1,14 @@
 """Commands that play, loop and keep time."""
 
 from fractions import Fraction
+from itertools import count
 
 from ...languages.commands import Commands, Effect
 from ...synth.errors import TuttiError, quote
 from ...synth.midi.general_midi import find_program
-from ...synth.score import PERCUSSION, Score
+from ...synth.score import Score
 from ..engine.definitions import IT
+from ..engine.setup import EVERYTHING
 from ..terminal.status import grid_text, loop_rows
 from .call import ShellCall
 
@@ -14,8 +16,8 @@ COMMANDS = Commands("Playing")
 command = COMMANDS.add
 
 _SLOWEST, _FASTEST = 1, 2000
-_RIFF = ("riff = {c e g e}", ":loop riff")
-_DUO = ("riff = {c e g e}", "low = -c**", ":loop riff low")
+RIFF = ("riff = {c e g e}", ":loop riff")
+DUO = ("riff = {c e g e}", "low = -c**", ":loop riff low")
 
 
 @command(":play [X]", "play once", Effect.RECORDED, "rise = {c e g}", ":play rise")
@@ -23,44 +25,52 @@ def _play(call: ShellCall) -> None:
     call.host.play(call.music())
 
 
+@command(":once [X]", "play once, from the loops' next bar line", Effect.RECORDED, *RIFF, ":once g")
+def _once(call: ShellCall) -> None:
+    call.engine.host.sound(call.music(), call.playback.once)
+
+
 @command(
-    ":loop NAME...",
+    ":loop NAME...|ENTRY",
     "loop phrases; redefining one swaps it on the bar",
-    Effect.RECORDED,
-    *_RIFF,
+    Effect.DEFINES,
+    *RIFF,
     "riff = {c f a f}",
+    ":loop bd hh sn hh",
 )
 def _loop(call: ShellCall) -> None:
-    names = [call.word("the name of a phrase"), *call.words()]
-    if IT in names and not call.engine.definitions.origin(IT):
+    entry, phrases = call.rest, call.engine.definitions.phrases
+    names = [call.word("a phrase's name, or an entry"), *call.words()]
+    if IT in names and IT not in phrases and all(map(call.bench.is_name, names)):
         raise TuttiError("`it` changes with all that is played", "name it first, with `:keep NAME`")
-    call.playback.loop({name: call.bench.phrase(name) for name in names})
-
-
-def _loops_named(call: ShellCall) -> frozenset[str]:
-    names = call.words()
+    if is_entry := not all(name in phrases for name in names):
+        names = [next(name for n in count(1) if (name := f"loop{n}") not in phrases)]
+        call.bench.keep(names[0], call.bench.music(entry))
     for name in names:
-        call.playback.require(name)
-    return frozenset(names)
+        call.bench.phrase(name)
+    playing = call.loops.playing
+    call.loops.arrange(playing | {name: playing.get(name, False) for name in names})
+    if is_entry:
+        call.host.notice(f"this is {quote(names[0])}")
 
 
-@command(":stop [NAME...]", "stop some loops, or everything", Effect.RECORDED, *_RIFF, ":stop riff")
+@command(":stop [NAME...]", "stop some loops, or everything", Effect.RECORDED, *RIFF, ":stop riff")
 def _stop(call: ShellCall) -> None:
-    names = _loops_named(call)
-    for name in names:
-        call.playback.stop(name)
-    if not names:
-        call.playback.stop()
+    if not call.rest.text:
+        call.loops.stop()
+        return
+    names = call.loops.named(call.words())
+    call.loops.arrange({n: muted for n, muted in call.loops.playing.items() if n not in names})
 
 
 @command(":panic", "stop, and send all notes off on all channels", Effect.RECORDED, ":panic")
 def _panic(call: ShellCall) -> None:
     call.end()
-    call.playback.stop()
+    call.loops.stop()
     call.playback.player.panic()
 
 
-@command(":loops", "list the loops", Effect.NONE, *_RIFF, ":loops")
+@command(":loops", "list the loops", Effect.NONE, *RIFF, ":loops")
 def _loops(call: ShellCall) -> None:
     call.end()
     if not call.playback.loops:
@@ -72,59 +82,47 @@ def _loops(call: ShellCall) -> None:
             call.host.print(line)
 
 
-@command(":mute [NAME...]", "silence some loops, or all", Effect.RECORDED, *_DUO, ":mute low")
+def _set_muted(call: ShellCall, muted: bool) -> None:
+    names = call.loops.named(call.words() or [EVERYTHING])
+    call.loops.arrange(call.loops.playing | dict.fromkeys(names, muted))
+
+
+@command(":mute [NAME...]", "silence some loops, or all", Effect.RECORDED, *DUO, ":mute low")
 def _mute(call: ShellCall) -> None:
-    playback = call.playback
-    playback.set_muted(playback.muted | (_loops_named(call) or frozenset(playback.loops)))
+    _set_muted(call, True)
 
 
 @command(
-    ":unmute [NAME...]",
-    "hear some loops again, or all",
-    Effect.RECORDED,
-    *_DUO,
-    ":mute low",
-    ":unmute",
+    ":unmute [NAME...]", "hear some loops again, or all", Effect.RECORDED, *DUO, ":mute", ":unmute"
 )
 def _unmute(call: ShellCall) -> None:
-    playback = call.playback
-    playback.set_muted(playback.muted - (_loops_named(call) or playback.muted))
+    _set_muted(call, False)
 
 
-@command(
-    ":solo [NAME...]", "mute the other loops; alone, none", Effect.RECORDED, *_DUO, ":solo low"
-)
+@command(":solo [NAME...]", "mute the other loops; alone, none", Effect.RECORDED, *DUO, ":solo low")
 def _solo(call: ShellCall) -> None:
-    playback = call.playback
-    names = _loops_named(call)
-    playback.set_muted(frozenset(playback.loops) - names if names else frozenset())
+    names = call.loops.named(call.words() or [EVERYTHING])
+    call.loops.arrange({name: name not in names for name in call.loops.playing})
 
 
 @command(
     ":instrument NAME PROGRAM",
     "a General MIDI name or number, `drums`, or `auto`",
     Effect.DEFINES,
-    *_RIFF,
+    *RIFF,
     ":instrument riff marimba",
 )
 def _instrument(call: ShellCall) -> None:
-    name = call.word("the name of a phrase")
+    names = call.subjects()
     instrument = call.remainder("an instrument")
-    call.bench.phrase(name)
-    if not call.engine.definitions.origin(name):
-        raise TuttiError(f"{quote(name)} has no instrument to keep", "name it, with `:keep NAME`")
-    special = {"drums": PERCUSSION, "auto": None}
-    word = instrument.lower()
-    program = special[word] if word in special else find_program(instrument)
-    definitions = call.engine.definitions
-    definitions.set_up(definitions.setup.changed(name, program=program))
+    call.set(names, program=None if instrument.lower() == "auto" else find_program(instrument))
 
 
 @command(
     ":tempo [BPM|auto]",
     "override every tempo, cease to, or show it",
     Effect.RECORDED,
-    *_RIFF,
+    *RIFF,
     ":tempo 90",
     shows=True,
 )
@@ -132,27 +130,30 @@ def _tempo(call: ShellCall) -> None:
     if not call.rest.text:
         call.host.print(_describe_tempo(call))
         return
-    tempo: Fraction | None = None
-    if call.rest.code.strip() != "auto":
-        tempo = call.number("a tempo")
-        call.end()
-        if not _SLOWEST <= tempo <= _FASTEST:
-            raise TuttiError(f"a tempo is from {_SLOWEST} to {_FASTEST} quarter notes a minute")
+    tempo: Fraction | None = None if call.takes("auto") else call.number("a tempo")
+    call.end()
+    if tempo is not None and not _SLOWEST <= tempo <= _FASTEST:
+        raise TuttiError(f"a tempo is from {_SLOWEST} to {_FASTEST} quarter notes a minute")
     call.playback.set_tempo(tempo)
 
 
 def _describe_tempo(call: ShellCall) -> str:
+    status = call.playback.player.status()
+    if status.clock and status.tempo:
+        return f"{status.tempo:.4g} bpm, from {status.clock}"
     if call.playback.tempo is not None:
         return f"{float(call.playback.tempo):g} bpm, set by `:tempo`"
-    if call.playback.loops and (tempo := call.playback.player.status().tempo):
-        return f"{tempo:g} bpm, from the first loop"
+    if call.playback.loops and status.tempo:
+        return f"{status.tempo:g} bpm, from the first loop"
     return f"auto: each phrase has its own tempo, or else {Score().tempo} bpm"
 
 
-@command(":wait BEATS", "in a script, let quarter notes pass", Effect.RECORDED, *_RIFF, ":wait 1")
+@command(
+    ":wait BEATS [bars]", "in a script, let beats or bars pass", Effect.RECORDED, *RIFF, ":wait 1"
+)
 def _wait(call: ShellCall) -> None:
-    beats = call.number("a number of beats")
+    length, bars = call.number("a number of beats"), call.takes("bars") or call.takes("bar")
     call.end()
     player = call.playback.player
     with call.engine.front.idle():
-        player.wait(beats)
+        player.wait(length, bars=bars)

@@ -12,7 +12,7 @@ from ..engine.dispatch import Choice
 from ..engine.engine import Engine
 from .call import ShellCall
 
-_MODULES = ("help", "definitions", "playing", "export", "devices")
+_MODULES = ("help", "definitions", "playing", "performing", "export", "devices")
 
 
 @cache

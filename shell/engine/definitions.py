@@ -8,16 +8,9 @@ from ...languages.host import Host
 from ...languages.registry import LANGUAGES
 from ...synth.score import Music
 from .entry import Record
-from .setup import Setup
+from .setup import Definition, Setup
 
 IT = "it"
-
-
-class Definition(NamedTuple):
-    origin: str  # the language that holds it, or else what kind of music a command has kept
-    kept: Music | None = None
-    recipe: tuple[Record, ...] = ()  # the entries that would make it again
-    parts: frozenset[str] = frozenset()  # the phrases that it was made from
 
 
 class Snapshot(NamedTuple):
@@ -69,6 +62,9 @@ class Definitions:
     def origin(self, name: str) -> str:
         return self._phrases[name].origin if name in self._phrases else ""
 
+    def recipe(self, name: str) -> tuple[Record, ...]:
+        return self._phrases[name].recipe if name in self._phrases else ()
+
     def may_be_music(self, name: str) -> bool:
         found = self._phrases.get(name)
         if found is None or found.kept is not None:
@@ -113,11 +109,13 @@ class Definitions:
         self._phrases, self._shared, self._setup = snapshot.phrases, True, snapshot.setup
 
     def changed_since(self, snapshot: Snapshot) -> bool:
-        return (
-            self._phrases is not snapshot.phrases
-            or self._setup is not snapshot.setup
-            or any(
-                language.snapshot() is not snapshot.languages.get(name, self._fresh[name])
-                for name, language in self._languages.items()
-            )
+        if self._phrases is not snapshot.phrases or self._setup is not snapshot.setup:
+            return True
+        return self.restated_since(snapshot)
+
+    def restated_since(self, snapshot: Snapshot) -> bool:
+        """Tell whether any language's own state has changed."""
+        return any(
+            language.snapshot() is not snapshot.languages.get(name, self._fresh[name])
+            for name, language in self._languages.items()
         )

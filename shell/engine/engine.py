@@ -11,16 +11,19 @@ from ...languages.api import Mode
 from ...languages.common.errors import AnswerIsNo, Quit
 from ...languages.common.source import Source
 from ...languages.registry import LANGUAGES, NOTATION
+from ...synth.arrange import gather
 from ...synth.audio import Studio
 from ...synth.errors import TuttiError, quote
 from ...synth.player.api import Player, SilentPlayer
+from ...synth.score import Score
 from ..terminal.stdin import Lines
 from . import advice
 from .definitions import Definitions, Snapshot
 from .dispatch import COMMAND, Choice, Dispatcher, is_blank
 from .entry import CURRENT, Entry, Memory, Record, Rules
+from .fresh import Understudy, UnderstudyProcess
 from .host import EngineHost, Turn
-from .loops import Loops
+from .loops import Loops, Playing
 from .outside import Outside, Replay
 from .playback import Playback
 from .splitting import Splitter, is_script
@@ -53,6 +56,7 @@ class Step(NamedTuple):
     definitions: Snapshot
     text: str
     names: tuple[str, ...]
+    playing: Playing | None  # if the entry started loops, or brought a scene
 
 
 class Engine:
@@ -64,21 +68,23 @@ class Engine:
         *,
         studio: Studio,
         seed: int | None = None,
-        scripts: tuple[Path | None, ...] = (),
+        outer: "Engine | None" = None,
     ) -> None:
         self._console = outside.console
         self._commands = commands
         self.playback = Playback(open_player)
         self.host = EngineHost(outside, self.playback, seed)
-        self.loops = Loops(self.host, self.playback)
+        self._records: list[Record] = []
+        self.loops = Loops(self.host, self.playback, self._records, self._understudy)
         self.studio = studio
         self._front = FrontEnd()
         self._home = NOTATION
-        self._records: list[Record] = []
         self._followers: list[Callable[[Record], None]] = []
         self._past: deque[Step] = deque(maxlen=UNDO_DEPTH)
         self._future: deque[Step] = deque()
-        self._scripts = scripts  # those under way, outermost first
+        self._is_inner = outer is not None
+        # Those under way, outermost first.
+        self._scripts: tuple[Path | None, ...] = outer._scripts if outer else ()
         self._last_loaded: str | None = None
 
     def inner(self, outside: Outside, player: Callable[[], Player], seed: int) -> "Engine":
@@ -89,8 +95,32 @@ class Engine:
             player,
             seed=seed,
             studio=self.studio,
-            scripts=self._scripts,
+            outer=self,
         )
+
+    def _understudy(self) -> Understudy:
+        return self.inner(Replay(), SilentPlayer, 0) if self._is_inner else UnderstudyProcess()
+
+    def retake(self, name: str, seed: int, news: Sequence[Record]) -> Score:
+        """As an understudy, catch up; then run a name's definition anew, and keep none of it."""
+        self._replay(news, "<entry>")
+        before, count, playing = self.host.checkpoint(), len(self._records), self.loops.playing
+        steps = self._past.copy(), self._future.copy()
+        try:
+            self.host.reseed(seed)
+            for text, self._home, memory in self.definitions.recipe(name):
+                self.run(Entry(Source(text), memory.afresh(seed)))
+            if (music := self.definitions.as_written(name)) is None:
+                raise TuttiError(f"{quote(name)} has come out as no music")
+            return gather(music)
+        finally:
+            self.host.rewind(before)
+            self.loops.arrange(playing)
+            self._past, self._future = steps
+            del self._records[count:]
+
+    def close(self) -> None:
+        self.loops.close()
 
     @property
     def definitions(self) -> Definitions:
@@ -172,14 +202,19 @@ class Engine:
         for entry in self.entries(lines, source.name, source.path, rules):
             self.run(entry)
 
-    def replay(self, records: Iterable[Record], name: str, rules: Rules = CURRENT) -> int:
-        """Run entries again with no sound, printing or writing, and count those that fail."""
+    def restore(self, records: Iterable[Record], name: str, rules: Rules) -> int:
+        """Replay entries with no sound, leave the loops stopped, and count those that fail."""
+        with self.playback.silenced():
+            failures = self._replay(records, name, rules)
+            self.hush()
+        return failures
+
+    def _replay(self, records: Iterable[Record], name: str, rules: Rules = CURRENT) -> int:
         failures = 0
-        with self.host.facing(Replay()), self.playback.silenced():
+        with self.host.facing(Replay()):
             for number, (text, self._home, memory) in enumerate(records, 2):
                 entry = Entry(Source(text, name, None, number), memory, rules)
                 failures += not self.attempt(partial(self.run, entry))
-            self.hush()
         return failures
 
     def hush(self) -> None:
@@ -187,7 +222,7 @@ class Engine:
         if self.playback.loops:
             self.run(Entry.of(":stop"))
         else:
-            self.playback.stop()
+            self.loops.stop()
 
     def run(self, entry: Entry) -> None:
         with self.host.serving(entry, self._home):
@@ -242,17 +277,21 @@ class Engine:
     @contextmanager
     def transaction(self) -> Iterator[Turn]:
         """Accept the entry under way, as one step for `:undo`, or else take all of it back."""
-        turn, before = self.host.turn, self.host.checkpoint()
+        turn, before, playing = self.host.turn, self.host.checkpoint(), self.loops.playing
         try:
             yield turn
-            changed = self.definitions.changed_since(before.definitions)
-            if changed:
-                self.loops.follow(turn.defined)
+            if changed := self.definitions.changed_since(before.definitions):
+                restated = self.definitions.restated_since(before.definitions)
+                self.loops.follow(turn.defined, restated=restated)
         except BaseException:
             self.host.rewind(before)
+            self.loops.rig()
             raise
         if changed:
-            self._past.append(Step(before.definitions, turn.record.text, tuple(turn.defined)))
+            now = self.loops.playing
+            recast = now != playing and (now or self.definitions.setup.scenes)
+            names, loops = tuple(turn.defined), playing if recast else None
+            self._past.append(Step(before.definitions, turn.record.text, names, loops))
             self._future.clear()
         self.accept()
 
@@ -276,13 +315,17 @@ class Engine:
     def _travel(self, away: deque[Step], back: deque[Step]) -> Step:
         """Go to the last state of `away`, leaving the present one on `back`."""
         present, step = self.definitions.snapshot(), away[-1]
+        playing = None if step.playing is None else self.loops.playing
         self.definitions.restore(step.definitions)
         try:
-            self.loops.follow((), drop_lost=True)
+            if away is self._past:
+                self.loops.settle()
+            self.loops.go_back(step.playing)
         except BaseException:
             self.definitions.restore(present)
+            self.loops.rig()
             raise
-        back.append(away.pop()._replace(definitions=present))
+        back.append(away.pop()._replace(definitions=present, playing=playing))
         return step
 
     def attempt(self, action: Callable[[], None]) -> bool:

@@ -9,17 +9,20 @@ from random import Random
 from typing import NamedTuple
 
 from ...languages.api import Mode
-from ...languages.common.source import Source
+from ...languages.common.source import Source, Span
 from ...languages.registry import NOTATION
 from ...synth.errors import TuttiError
 from ...synth.files import Content
 from ...synth.score import Music, alike
 from ..terminal.console import Console
-from .definitions import EMPTY, IT, Definition, Definitions, Snapshot
+from .definitions import EMPTY, IT, Definitions, Snapshot
 from .entry import VERSION, Entry, Record
 from .outside import Outside
 from .playback import Playback
 from .recollection import Recollection
+from .setup import EVERYTHING, Definition, Settings
+
+_LONGEST_SHOWN = 100_000  # characters of a source whose notes are lit as they play
 
 
 class Seeds(NamedTuple):
@@ -61,6 +64,7 @@ class EngineHost:
         self._language = ""  # the one that is evaluating, or did so last
         self._is_guest = False
         self._subject = ""  # the phrase whose bare name is being evaluated
+        self._sources: dict[int, Source] = {}  # by number, for the places of notes
         self._captured: list[Music] | None = None
 
     @property
@@ -90,7 +94,11 @@ class EngineHost:
         _, self._it, self._seeds = checkpoint
 
     def forget(self) -> None:
+        """Forget all but the route of `*`, without which the synth might hear nothing."""
+        rig = Settings(route=self._definitions.setup.of(EVERYTHING).route)
         self.rewind(Checkpoint(EMPTY, None, self._seeds))
+        if rig.route:
+            self._definitions.set_up(EMPTY.setup.giving(EVERYTHING, rig))
 
     @contextmanager
     def serving(self, entry: Entry, home: str) -> Iterator[Turn]:
@@ -145,11 +153,16 @@ class EngineHost:
         """Run a source. A language that was not `invited` has claimed it by a keyword."""
         self._is_guest = not invited and mode is Mode.ENTRY and language != self._language
         self._language, self._subject = language, source.code.strip()
+        if len(source.text) <= _LONGEST_SHOWN:
+            self._sources[source.number] = source
         try:
             self._definitions.language(language).evaluate(source, mode)
         finally:
             self._subject = ""
             self.console.progress("")
+
+    def span_at(self, place: int) -> Span | None:
+        return Source.at(place, self._sources)
 
     def pause(self) -> None:
         """Wait for Enter, which is no answer to remember."""

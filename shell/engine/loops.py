@@ -1,33 +1,198 @@
-"""Keep the loops in step with the definitions and the settings."""
+"""Make each loop from its name's music and settings, and keep it in step with them."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Callable, Collection, Mapping, Sequence
 
-from ...synth.errors import TuttiError, quote
-from ...synth.score import Music, Score
+from ...synth.arrange import gather, with_program
+from ...synth.errors import TuttiError, quote, suggest
+from ...synth.player.loop import Fill, Loop
+from ...synth.routes import with_route
+from ...synth.score import PERCUSSION, Music, Score, Voice, alike
+from .entry import Record
+from .fresh import Supplier, Takes, Understudy
 from .host import EngineHost
 from .playback import Playback
+from .setup import EVERYTHING, Role, Settings
+
+Playing = Mapping[str, bool]  # the loops' names, and whether each is muted
 
 
 class Loops:
-    def __init__(self, host: EngineHost, playback: Playback) -> None:
+    def __init__(
+        self,
+        host: EngineHost,
+        playback: Playback,
+        records: Sequence[Record],
+        understudy: Callable[[], Understudy],
+    ) -> None:
         self._host = host
         self._playback = playback
+        self._records = records
+        self._understudy = understudy
+        self._made: dict[str, tuple[Music, Settings, object, Loop]] = {}  # and what it was made of
+        self._suppliers: dict[str, Supplier] = {}
 
-    def follow(self, defined: Collection[str], *, drop_lost: bool = False) -> None:
-        """Swap whatever has changed. A name that is music no more is an error, or is dropped."""
-        phrases, old = {}, self._playback.loops
-        for name in old:
-            if (music := self._host.definitions.phrase(name)) is not None:
-                phrases[name] = music
-            elif drop_lost:
-                self._playback.stop(name)
-                self._host.notice(f"{quote(name)} is no longer defined, so its loop has stopped")
-            else:
-                hint = f"`:stop {name}` frees the name"
-                raise TuttiError(f"{quote(name)} is looping, so it has to stay music", hint)
-        self._playback.loop(phrases)
-        for name, music in phrases.items():
-            self._remark(name, old[name], music, defined)
+    @property
+    def playing(self) -> dict[str, bool]:
+        return {name: loop.muted for name, loop in self._playback.loops.items()}
+
+    def named(self, names: Sequence[str]) -> list[str]:
+        """Check that these are loops, and put all of them in place of `*`."""
+        playing = self.playing
+        for name in names:
+            if name not in playing and name != EVERYTHING:
+                others = f"the loops are {', '.join(playing)}" if playing else "nothing loops"
+                raise TuttiError(
+                    f"no loop is called {quote(name)}", suggest(name, playing) or others
+                )
+        return list(playing if EVERYTHING in names else names)
+
+    def arrange(
+        self, playing: Playing, *, together: bool = False, outdated: Collection[str] = ()
+    ) -> None:
+        """Have just these loops play. The takes of the `outdated` are to see new definitions."""
+        before = self.playing
+        self.rig()
+        made = {name: self._make(name, name in outdated) for name in playing}
+        loops = {name: made[name][-1]._replace(muted=muted) for name, muted in playing.items()}
+        self._playback.set_loops(loops, together=together)
+        self._made = made
+        self._leave(before.keys() - playing.keys())
+
+    def rig(self) -> None:
+        """Tell the player of the settings that hold for all music."""
+        setup = self._host.definitions.setup
+        self._playback.set_routes(setup.routes)
+        self._playback.set_quantize(setup.quantize)
+        self._playback.set_thru_voice(self.voice)
+
+    def voice(self, name: str | None) -> Voice:
+        """Return what a keyboard sounds as when it stands in for a name, or for none."""
+        music = self._host.definitions.as_written(name or "")
+        first = music.voices[0] if isinstance(music, Score) and music.voices else Voice("", 0, ())
+        alone = Score((first._replace(notes=(), controls=(), events=()),))
+        dressed = self._playback.routed(self._host.definitions.setup.of(name or "").dress(alone))
+        return gather(dressed).voices[0]
+
+    def stop(self) -> None:
+        """Stop all sound at once."""
+        before = self.playing
+        self._playback.stop()
+        self._made = {}
+        self._leave(before)
+
+    def close(self) -> None:
+        self._playback.close()
+        self._made = {}
+        self._leave(())
+
+    def _leave(self, names: Collection[str]) -> None:
+        """A loop that starts again does so where its fades and sweeps have ended."""
+        definitions = self._host.definitions
+        for name in definitions.setup.settings.keys() & names:
+            definitions.set_up(definitions.setup.giving(name, definitions.setup.of(name).settled()))
+        fresh = {name for name, made in self._made.items() if made[-1].take}
+        for name in self._suppliers.keys() - fresh:
+            self._suppliers.pop(name).close()
+
+    def _make(self, name: str, outdated: bool) -> tuple[Music, Settings, object, Loop]:
+        definitions = self._host.definitions
+        music, settings = definitions.phrase(name), definitions.setup.of(name)
+        if music is None:
+            hint = f"`:stop {name}` frees the name"
+            raise TuttiError(f"{quote(name)} is looping, so it has to stay music", hint)
+        rig = settings.program, settings.route, definitions.setup.of(EVERYTHING).route
+        effects, take = settings.effects, None
+        old_music, old_settings, old_rig, old = self._made.get(name) or (None, Settings(), 0, None)
+        same = old if rig == old_rig and alike(music, old_music) else None
+
+        def dress(new: Music) -> Music:
+            return with_route(settings.dress(new), rig[-1], insists=False)
+
+        if old and rig == old_rig and effects.fill is old_settings.effects.fill:
+            effects = effects._replace(fill=old.effects.fill)
+        elif effects.fill:
+            fill = self._playback.routed(_in_place_of(effects.fill.music, settings))
+            effects = effects._replace(fill=Fill(effects.fill.every, fill))
+        if same and settings.fresh == old_settings.fresh and not outdated:
+            take = same.take
+        elif settings.fresh is not None:
+            supplier = self._suppliers.setdefault(name, Supplier(name, self._understudy))
+            records = (*self._records, self._host.turn.record)
+            take = Takes(supplier, settings.fresh, len(records), records, dress)
+        heard = same.music if same else self._playback.routed(music)
+        return music, settings, rig, Loop(heard, False, effects, take)
+
+    def follow(self, defined: Collection[str], *, restated: bool) -> None:
+        """Swap whatever has changed. An entry has `restated` if it changed a language's state."""
+        self._renew_fills(defined)
+        phrases, old = self._host.definitions.phrases, dict(self._made)
+        playing = self.playing
+        nameless = restated and not defined  # such as a rule, which any take may depend on
+        outdated = [
+            name
+            for name in playing
+            if nameless or name in defined or (name in phrases and phrases[name].parts & {*defined})
+        ]
+        self.arrange(playing, outdated=outdated)
+        for name in playing.keys() & old.keys():
+            self._remark(name, old[name][0], self._made[name][0], defined)
+
+    def go_back(self, playing: Playing | None) -> None:
+        """Follow `:undo` or `:redo`, which may also bring back other loops."""
+        definitions, kept = self._host.definitions, {}
+        for name, muted in (self.playing if playing is None else playing).items():
+            if definitions.phrase(name) is not None:
+                kept[name] = muted
+        lost = self.playing.keys() - kept.keys() if playing is None else ()
+        self.arrange(kept, together=playing is not None, outdated=kept)
+        for name in lost:
+            self._host.notice(f"{quote(name)} is no longer defined, so its loop has stopped")
+
+    def settle(self) -> None:
+        """Keep the fades and sweeps that `:undo` brings back from starting over."""
+        definitions = self._host.definitions
+        for name, loop in self._playback.loops.items():
+            settled = definitions.setup.of(name).settled(unless=loop.effects)
+            definitions.set_up(definitions.setup.giving(name, settled))
+
+    def scene(self) -> dict[str, Role]:
+        definitions = self._host.definitions
+        return {
+            name: Role(
+                definitions.phrases[name]._replace(kept=definitions.as_written(name)),
+                definitions.setup.of(name).settled(),
+                muted,
+            )
+            for name, muted in self.playing.items()
+        }
+
+    def go(self, scene: Mapping[str, Role]) -> None:
+        definitions = self._host.definitions
+        setup = definitions.setup._replace()
+        for name, (definition, settings, _) in scene.items():
+            if not alike(definitions.as_written(name), definition.kept):
+                definitions.define(name, definition)
+            setup = setup.giving(name, settings._replace(route=setup.of(name).route))
+        definitions.set_up(setup)
+        self.arrange({name: role.muted for name, role in scene.items()}, together=True)
+
+    def _renew_fills(self, defined: Collection[str]) -> None:
+        definitions = self._host.definitions
+        for name, (_, _, effects, operand, _) in definitions.setup.settings.items():
+            if not operand or not effects.fill:
+                continue
+            is_name = operand.text in definitions.phrases
+            if is_name or any(word in defined for word in re.findall(r"\w+", operand.text)):
+                try:
+                    music = operand.evaluate()
+                except TuttiError as error:
+                    if not is_name or operand.text in defined:
+                        self._host.notice(f"{quote(name)} keeps its old fill: {error.message}")
+                    continue
+                if not alike(music, effects.fill.music):
+                    effects = effects._replace(fill=effects.fill._replace(music=music))
+                    definitions.set_up(definitions.setup.changed(name, effects=effects))
 
     def _remark(self, name: str, old: Music, new: Music, defined: Collection[str]) -> None:
         """Say what a user might expect to hear now, and will not."""
@@ -37,8 +202,17 @@ class Loops:
                 f"`:tempo {float(new.tempo):g}` sets that"
             )
         stale = self._host.definitions.parts(name).intersection(defined)
-        if stale and name not in defined and (old is new or old == new):
+        if stale and name not in defined and alike(old, new) and not self._made[name][-1].take:
             self._host.notice(
                 f"{quote(name)} still has the old {quote(min(stale))}; "
                 "enter its definition again to hear the new one"
             )
+
+
+def _in_place_of(fill: Music, settings: Settings) -> Music:
+    """Give a fill the loop's instrument and route, unless it has its own."""
+    voices = fill.voices if isinstance(fill, Score) else ()
+    has_own = any(voice.asks_for_program or voice.program == PERCUSSION for voice in voices)
+    if settings.program is not None and not has_own:
+        fill = with_program(fill, settings.program)
+    return with_route(fill, settings.route, insists=False)

@@ -1,10 +1,11 @@
 """Start the live player, on the output that the user asked for or used last."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from ...synth.audio import Studio
 from ...synth.errors import TuttiError
-from ..store.settings import remembered_port
+from ..store.settings import remembered_latencies, remembered_port
 from ..terminal.console import Console
 
 if TYPE_CHECKING:
@@ -15,12 +16,16 @@ def start_player(console: Console, port: str | None, studio: Studio) -> "LivePla
     """Start the player process. It opens its output while the caller goes on."""
     from ...synth.player.client.live import LivePlayer
 
+    remembered, latencies = None, {}
     try:
-        remembered = None if port else remembered_port()
+        remembered, latencies = None if port else remembered_port(), remembered_latencies()
     except TuttiError as error:
         console.warning(error)
-        remembered = None
-    return LivePlayer(console.notice, port=port, remembered=remembered, soundfont=studio.font)
+    player = LivePlayer(console.notice, port=port, remembered=remembered, soundfont=studio.font)
+    for name, milliseconds in latencies.items():
+        with suppress(TuttiError):
+            player.set_latency(name, milliseconds / 1000)
+    return player
 
 
 def open_player(

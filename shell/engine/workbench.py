@@ -132,7 +132,10 @@ class Bench:
         return self.phrase(name)
 
     def present(self, music: Music) -> None:
-        self.host.play(music)
+        if self.at_terminal and self.engine.playback.loops:
+            self.host.sound(music, self.engine.playback.once)
+        else:
+            self.host.play(music)
 
     def refuse_existing(self, name: str, hint: str | None = None) -> None:
         path = user_path(name)
@@ -154,7 +157,7 @@ class Bench:
         title: str = "",
         seconds: Fraction | None = None,
     ) -> Score:
-        writer, score = writer_for(path), gather(music, seconds)
+        writer, score = writer_for(path), gather(self.engine.playback.routed(music), seconds)
         if title and not score.title:
             score = score._replace(title=title)
         progress = self.host.progress

@@ -27,6 +27,8 @@ STYLE = Style.from_dict(
         "loop": "ansigreen",
         "loop.muted": "ansibrightblack",
         "loop.waiting": "ansiyellow",
+        "source": "ansibrightblack",
+        "source.lit": "reverse ansiyellow",
         "pygments.comment": "italic ansibrightblack",
         "pygments.error": "ansired",
         "pygments.keyword": "bold ansimagenta",

@@ -79,7 +79,7 @@ class ShellCompleter(Completer):
         place = places[min(len(typed), len(places) - 1)].strip("[].")
         if len(typed) >= len(places) and place in ("PORT", "INPUT", "FILE"):
             word = before.split(maxsplit=len(places) - 1)[-1]  # these may hold blanks
-        for kind in place.split("|"):
+        for kind in (each.strip("[].") for each in place.split("|")):
             if kind.islower():
                 yield from _starting(word, [(kind, "")])
             elif kind == "NAME":
@@ -92,6 +92,8 @@ class ShellCompleter(Completer):
                         if not loops or p[0] in self._engine.playback.loops
                     ),
                 )
+            elif kind == "SCENE":
+                yield from _starting(word, ((s, "") for s in self._engine.definitions.setup.scenes))
             elif kind == "TOPIC":
                 yield from _starting(word, ((topic, "") for topic in topics(groups())))
             elif kind == "PROGRAM":
@@ -101,7 +103,7 @@ class ShellCompleter(Completer):
                 yield from _holding(word, [*self._ports().outputs, *others])
             elif kind == "INPUT":
                 yield from _holding(word, self._ports().inputs)
-            elif kind in ("EXPR", "ENTRY"):
+            elif kind == "EXPR" or place == "ENTRY":
                 yield from self._in_entry(before, name if name in LANGUAGES else found.language)
             elif kind == "X":
                 yield from _starting(word, self._phrases())
@@ -110,7 +112,7 @@ class ShellCompleter(Completer):
                 yield from _starting(word, language.arguments(kind).items())
             if kind.startswith("FILE") or (kind == "X" and word):
                 yield from _paths(word)
-                if name not in ("write", "write!", "save", "save!"):
+                if name not in ("write", "write!", "save", "save!", "capture", "capture!"):
                     yield from _starting(word, ((p.name, "bundled") for p in bundled_scores()))
 
 

@@ -25,7 +25,7 @@ from .classifier import CONTINUATION, Reading
 from .colours import STYLE, EntryLexer
 from .completion import ShellCompleter
 from .front import Job, ShellFront
-from .toolbar import toolbar
+from .toolbar import Toolbar
 
 REFRESH_SECONDS = 0.08
 
@@ -74,6 +74,7 @@ class Editor(ShellFront):
         self._writes: deque[Job] = deque()
         self._drawn = False  # whether the prompt is on the screen
         self._draft = Document()
+        self._view = Toolbar(engine)
         self._toolbar: StyleAndTextTuples = []
         self._output = create_output(always_prefer_tty=True)
         # Asking for the cursor's position makes Enter wait for the terminal's answer.
@@ -171,7 +172,7 @@ class Editor(ShellFront):
         size = self._output.get_size()
         typed = self._session.default_buffer.document
         usage = self._reading.usage(typed.text, typed.text_before_cursor)
-        self._toolbar = toolbar(self._engine, usage, size.columns - 1, max(3, size.rows // 2))
+        self._toolbar = self._view.draw(usage, size.columns - 1, max(3, size.rows // 2))
         return self._toolbar
 
     def _start_tending(self) -> None:

@@ -104,6 +104,6 @@ def resume(engine: Engine) -> None:
         engine.host.notice("there is no journal to resume")
         return
     version, records, lost = read_journal(journals[-1])
-    lost += engine.replay(records, journals[-1].name, Rules(version))
+    lost += engine.restore(records, journals[-1].name, Rules(version))
     if lost:
         engine.host.notice(f"could not restore {plural(lost, 'line')} of {journals[-1]}")

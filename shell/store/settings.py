@@ -38,7 +38,31 @@ def remembered_port() -> str | None:
 
 
 def remember_port(name: str) -> None:
-    text = json.dumps(_read_settings() | {"port": name}, indent=2) + "\n"
+    _remember(port=name)
+
+
+def remembered_latencies() -> dict[str, float]:
+    """Return the milliseconds of each output that has some."""
+    known = _read_settings().get("latency")
+    pairs = known.items() if isinstance(known, dict) else ()
+    return {port: ms for port, ms in pairs if isinstance(ms, int | float) and 0 < ms <= 1000}
+
+
+def remember_latency(port: str, milliseconds: float) -> None:
+    _remember(latency=remembered_latencies() | {port: milliseconds})
+
+
+def is_first(occasion: str) -> bool:
+    """Tell whether something happens for the first time, and note that it has."""
+    with suppress(TuttiError):
+        if _read_settings().get(occasion):
+            return False
+        _remember(**{occasion: True})
+    return True
+
+
+def _remember(**settings: object) -> None:
+    text = json.dumps(_read_settings() | settings, indent=2) + "\n"
     path = settings_path()
     with suppress(OSError, TuttiError):
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -1,0 +1,84 @@
+"""A fresh loop's takes: its defining entry, run again by an engine of its own with a new seed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from threading import Lock
+from typing import TYPE_CHECKING, Protocol
+
+from ...synth.errors import TuttiError
+from ...synth.score import Music, Score
+from .entry import Record
+
+if TYPE_CHECKING:
+    from subprocess import Popen
+
+    from ...synth.subprocesses import Link
+
+_PROCESS = f"{__name__.rpartition('.engine')[0]}.understudy"
+
+
+class Understudy(Protocol):
+    """It has no side effects, and follows the shell by replaying its records."""
+
+    def retake(self, name: str, seed: int, news: Sequence[Record]) -> Score: ...
+
+
+class UnderstudyProcess:
+    """Languages evaluate on a main thread, and the shell's has to stay free for the prompt."""
+
+    def __init__(self) -> None:
+        from ...synth.subprocesses import spawn
+
+        self._process: Popen[bytes]
+        self._link: Link
+        self._process, self._link = spawn(_PROCESS, humble=True)
+        self._answers = self._link.items()
+
+    def retake(self, name: str, seed: int, news: Sequence[Record]) -> Score:
+        self._link.send((name, seed, news))
+        answer = next(self._answers, "the process that makes them has stopped")
+        if isinstance(answer, Score):
+            return answer
+        raise TuttiError(answer)
+
+    def close(self) -> None:
+        from ...synth.subprocesses import reap
+
+        reap(self._process, self._link, 0.1)
+
+
+class Supplier:
+    """One loop's understudy, which is started at the first take and told only what is new."""
+
+    def __init__(self, name: str, start: Callable[[], Understudy]) -> None:
+        self._name = name
+        self._start = start
+        self._understudy: Understudy | None = None
+        self._told = 0
+        self._lock = Lock()
+
+    def take(self, seed: int, records: Sequence[Record]) -> Score:
+        with self._lock:
+            self._understudy = self._understudy or self._start()
+            news, self._told = records[self._told :], max(self._told, len(records))
+            return self._understudy.retake(self._name, seed, news)
+
+    def close(self) -> None:
+        if isinstance(self._understudy, UnderstudyProcess):
+            self._understudy.close()
+
+
+@dataclass(frozen=True)
+class Takes:
+    """`Loop.take`, for the definitions as `records` leave them."""
+
+    supplier: Supplier
+    seed: int
+    count: int  # of the records
+    records: Sequence[Record] = field(compare=False)
+    dress: Callable[[Music], Music] = field(compare=False)
+
+    def __call__(self, number: int) -> Music:
+        seed = Random(f"{self.seed}/{number}").getrandbits(48)
+        return self.dress(self.supplier.take(seed, self.records))
