@@ -14,8 +14,8 @@ from ...languages.common.errors import AnswerIsNo
 from ...languages.common.verbs import FLAG, OUT, Arguments, Verb, seconds
 from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError
+from ..exit_status import DONE, ERROR, INTERRUPTED, NO
 from ..terminal.console import Console, OutputClosed
-from .exit_status import DONE, ERROR, INTERRUPTED, NO
 
 _FILE: Arguments = {
     "file": {"metavar": "FILE", "help": "a file, a bundled score's name, or - for standard input"}
@@ -33,6 +33,11 @@ _INTERACTIVE: Arguments = {
         "help": "load these files first",
     },
     "--resume": FLAG | {"help": "restore the entries of the last shell"},
+}
+_SEND: Arguments = {
+    "file": {"metavar": "FILE", "nargs": "?", "default": "-", "help": "by default, standard input"},
+    "--to": {"metavar": "SHELL", "help": "its process number, or part of its folder's name"},
+    "--list": FLAG | {"help": "list the shells, the latest first"},
 }
 _COMMON: Arguments = {
     "--lang": {"choices": sorted(LANGUAGES), "help": "the language, where no ending tells it"},
@@ -56,6 +61,7 @@ _OWN = {
     "play": Verb("play:play", _FILE | _SECONDS, "play a program or a music file"),
     "run": Verb("play:run", _FILE, "evaluate a program and print, with no sound"),
     "render": Verb("play:render", _FILE | OUT | _SECONDS, "write what a program would play"),
+    "send": Verb("send:send", _SEND, "run a text in a shell that is open, as if it were pasted"),
     "ports": Verb("listings:ports", {}, "list the outputs and inputs"),
     "examples": Verb("listings:examples", {}, "list the bundled scores"),
     "doctor": Verb("doctor:doctor", {}, "test the sound path, and say how to mend it"),

@@ -20,9 +20,9 @@ from ...synth.errors import TuttiError, plural
 from ...synth.player.api import Ports
 from ...synth.score import Note, Score, Voice
 from ..engine.output import start_player
+from ..exit_status import DONE, NO
 from ..terminal.console import Console, one_line
 from .common import studio
-from .exit_status import DONE, NO
 
 _PATIENCE = 20  # seconds
 _CHORD = Score((Voice("Test", 0, tuple(Note(0, 2, pitch) for pitch in (60, 64, 67))),), length=2)

@@ -12,12 +12,12 @@ from ...languages.common.errors import Quit
 from ..engine.engine import Engine
 from ..engine.entry import Entry, load_entry
 from ..engine.output import open_player, start_player
+from ..exit_status import DONE, ERROR
 from ..prompt.front import ShellFront
 from ..store.journal import Journal, resume
 from ..terminal.console import Console
 from ..terminal.stdin import STDIN, PipedLines
 from .common import channel_entries, line_reader, open_bench, studio
-from .exit_status import DONE, ERROR
 
 
 def shell(options: Namespace, console: Console) -> int:

@@ -6,9 +6,9 @@ from argparse import Namespace
 from ...languages.common.source import decode
 from ...languages.registry import LANGUAGES
 from ..engine.sources import KINDS, MUSIC, bundled_scores
+from ..exit_status import DONE
 from ..store.script import HEADER
 from ..terminal.console import Console
-from .exit_status import DONE
 
 
 def ports(options: Namespace, console: Console) -> int:

@@ -11,9 +11,9 @@ from ...synth.errors import TuttiError, plural, quote
 from ...synth.player.api import Progress
 from ..engine.sources import MUSIC, SCRIPT, File
 from ..engine.workbench import Bench
+from ..exit_status import DONE
 from ..terminal.console import Console, clock_time
 from .common import open_bench, studio
-from .exit_status import DONE
 
 
 def _evaluate(bench: Bench, file: File, mode: Mode) -> None:

@@ -108,7 +108,8 @@ class Engine:
         steps = self._past.copy(), self._future.copy()
         try:
             self.host.reseed(seed)
-            for text, self._home, memory in self.definitions.recipe(name):
+            for text, home, memory in self.definitions.recipe(name):
+                self._home = home
                 self.run(Entry(Source(text), memory.afresh(seed)))
             if (music := self.definitions.as_written(name)) is None:
                 raise TuttiError(f"{quote(name)} has come out as no music")
@@ -139,6 +140,15 @@ class Engine:
 
     def set_home(self, language: str) -> None:
         self._home = language
+
+    @contextmanager
+    def at_home(self, language: str | None) -> Iterator[None]:
+        """Have another home language for a while, if one is named."""
+        outer, self._home = self._home, language or self._home
+        try:
+            yield
+        finally:
+            self._home = outer if language else self._home
 
     @property
     def last_loaded(self) -> str | None:
@@ -180,12 +190,12 @@ class Engine:
         if len(self._scripts) >= _MAX_SCRIPT_DEPTH or source.path in self._scripts:
             raise TuttiError(f"{quote(source.name, 200)} loads itself")
         rehearsal = self.inner(Replay(), SilentPlayer, self.host.seeds.origin)
-        outer = self._home, self._scripts
-        self._home, self._scripts = NOTATION, (*self._scripts, source.path)
+        outer, self._scripts = self._scripts, (*self._scripts, source.path)
         try:
-            self._run_lines(source, rules or Rules(None, partial(rehearsal._runs, source)))
+            with self.at_home(NOTATION):
+                self._run_lines(source, rules or Rules(None, partial(rehearsal._runs, source)))
         finally:
-            self._home, self._scripts = outer
+            self._scripts = outer
 
     def _runs(self, script: Source) -> bool:
         try:

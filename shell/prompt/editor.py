@@ -4,7 +4,7 @@ import asyncio
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.application import run_in_terminal
@@ -68,7 +68,6 @@ class Editor(ShellFront):
     """Reads entries. Evaluation happens between readings, where Ctrl-C can interrupt it."""
 
     def __init__(self, engine: Engine, player: LivePlayer, history: HistoryFile) -> None:
-        super().__init__(engine)
         self._reading = Reading(engine)
         self._jobs: deque[Job] = deque()
         self._writes: deque[Job] = deque()
@@ -99,6 +98,7 @@ class Editor(ShellFront):
         view = Window(FormattedTextControl(self._draw_toolbar), dont_extend_height=True)
         rows.children.append(ConditionalContainer(view, ~is_done))
         engine.host.console.defer_to(self._defer)
+        super().__init__(engine)  # last, since jobs may come at once
 
     def _keys(self) -> KeyBindings:
         keys = KeyBindings()
@@ -149,6 +149,10 @@ class Editor(ShellFront):
         with suppress(RuntimeError):  # the loop has closed, and the next one will find the job
             if loop := self._session.app.loop:
                 loop.call_soon_threadsafe(self._wake)
+
+    def idle(self) -> AbstractContextManager[None]:
+        """Jobs wait for the prompt, and are never run in the middle of an entry."""
+        return nullcontext()
 
     def _wake(self) -> None:
         app = self._session.app

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from ...synth.errors import TuttiError
 from ..terminal.console import Console
-from .settings import data_folder
+from .folders import data_folder
 from .versions import json_header, json_version
 
 VERSION = 1

@@ -11,8 +11,8 @@ from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural, quote
 from ..engine.engine import Engine
 from ..engine.entry import VERSION, Memory, Record, Rules
+from .folders import data_folder
 from .script import home_switch
-from .settings import data_folder
 from .versions import json_header, json_version
 
 JOURNALS_KEPT = 100

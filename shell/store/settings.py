@@ -1,4 +1,4 @@
-"""The user's folders, and the settings in them. A read-only home only costs what is kept here."""
+"""What is remembered from shell to shell: the port, and the outputs' latencies."""
 
 import json
 from contextlib import suppress
@@ -7,21 +7,14 @@ from typing import Any
 
 from ...synth.errors import TuttiError
 from ...synth.files import write_files
+from .folders import config_folder
 from .versions import json_version
 
 SETTINGS_VERSION = 1
 
 
-def data_folder() -> Path:
-    from platformdirs import user_data_path
-
-    return user_data_path("tutti", appauthor=False)
-
-
 def settings_path() -> Path:
-    from platformdirs import user_config_path
-
-    return user_config_path("tutti", appauthor=False) / "settings.json"
+    return config_folder() / "settings.json"
 
 
 def _read_settings() -> dict[str, Any]:
