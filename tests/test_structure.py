@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -45,6 +46,35 @@ def test_imports_run_one_way(folder, allowed):
                 if folder == parts[1] == "languages" and parts[2] in LANGUAGES:
                     assert path.relative_to(ROOT).parts[1] == parts[2], f"{path} imports {name}"
     assert seen == allowed
+
+
+def modules():
+    paths = (path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py"))
+    names = {".".join(("tutti", *p.relative_to(ROOT).with_suffix("").parts)): p for p in paths}
+    return {name.removesuffix(".__init__"): path for name, path in names.items()}
+
+
+def test_no_imports_run_in_a_circle_but_for_a_languages_own_recursion():
+    known, graph = modules(), {}
+    for module, path in known.items():
+        used = {name if name in known else name.rpartition(".")[0] for name in imports(path)}
+        stage = module.rpartition(".")[0]
+        if stage in ("tutti.languages.vitry.reader", "tutti.languages.vitry.compile"):
+            used = {name for name in used if not name.startswith(stage)}
+        graph[module] = used.intersection(known) - {module}
+    assert "tutti.shell.engine.dispatch" in graph["tutti.shell.engine.engine"]
+    TopologicalSorter(graph).prepare()  # which names any circle
+
+
+def test_the_shell_knows_no_language_by_name_and_sets_no_field_of_the_engine():
+    for path in (ROOT / "shell").rglob("*.py"):
+        for name in imports(path):
+            assert not name.startswith(tuple(f"tutti.languages.{n}." for n in LANGUAGES)), path
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            assert not (isinstance(node, ast.Constant) and node.value in tuple(LANGUAGES)), path
+            if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
+                owner = ast.unparse(node.value).rpartition(".")[2].lstrip("_")
+                assert owner not in ("engine", "host", "playback", "definitions", "loops"), path
 
 
 @pytest.mark.parametrize("name", LANGUAGES)

@@ -140,3 +140,58 @@ def test_a_home_that_cannot_be_written_costs_only_what_is_stored(monkeypatch):
     with Terminal("--port", "none") as terminal:
         terminal.ready().enter("x = {c d}").enter(":port none").enter(":as motif +x")
         assert "+c" in terminal.text.replace("{", "") and "error" not in terminal.text
+
+
+@pytest.mark.parametrize("write", [":write! keep.mid", ":save! keep.tutti", ":write keep.mid"])
+def test_a_kept_script_writes_no_file_again(tutti, write):
+    Path("w.tutti").write_text(f"c e g\n{write}\n")
+    tutti.pipe(":keep z w.tutti", ":save set.tutti").ok()
+    Path(write.split()[1]).write_text("precious")
+    assert tutti.pipe(":as motif z", options=["--resume"]).ok()[1:] == ("{c e g}\n", "")
+    assert tutti.script(":load set.tutti", ":as motif z").ok()[1:] == ("{c e g}\n", "")
+    assert Path(write.split()[1]).read_text() == "precious"
+
+
+def test_the_files_of_a_kept_script_are_remembered_before_and_after_it_writes(tutti):
+    Path("m.mtf").write_text("m = {c d}")
+    tutti.script(":write a.mid e").ok()
+    Path("n.tutti").write_text(":load m.mtf\nm\n:play a.mid\n:write! a.mid f\n:play a.mid")
+    tutti.pipe(":keep z n.tutti").ok()
+    Path("m.mtf").write_text("m = {g g g}")
+    Path("a.mid").unlink()
+    tutti.pipe(":write z.mid z", options=["--resume"]).ok()
+    assert [note.pitch for note in read_notes("z.mid")] == [60, 62, 64, 65]
+
+
+@pytest.mark.parametrize(
+    ("stored", "typed"),
+    [
+        ("my dir/x.mtf", r"my dir\x.mtf"),
+        ("C:/Music/x.mtf", r"C:\Music\x.mtf"),
+        ("x.mtf", r".\x.mtf"),
+        ("C:/Users/someone/x.mtf", "~/x.mtf"),
+    ],
+)
+def test_a_script_from_another_system_loads(tutti, stored, typed):
+    facts = json.dumps({"files": {stored: "x = {c d}"}})
+    entries = ("# tutti format 1", f"#: {facts}", f':load "{typed}"', ":as motif x")
+    assert tutti.script(*entries).ok().out == "{c d}\n"
+
+
+def test_each_entry_is_stored_with_its_language(tutti, private_home):
+    old = "# tutti format 1\nt = (A, 1); 0\nt + 2\n:keep old\n:vitry word = euclid"
+    Path("old.tutti").write_text(old)
+    tutti.pipe(":load old.tutti", "t + 2", ":keep new", "play t + 1", ":save set.tutti").ok()
+    saved = Path("set.tutti").read_text().splitlines()
+    assert saved[0] == "# tutti format 2" and {":motif t + 2", ":tune t + 2"} < set(saved)
+    (journal,) = journals(private_home)
+    header, *records = map(json.loads, journal.read_text().splitlines())
+    assert header["version"] == 2
+    assert [r["language"] for r in records if "t + " in r["entry"]] == ["motif", "tune", "tune"]
+    ask = (":write! old.mid old", ":write! new.mid new", ":vitry word")
+    for result in (tutti.script(":load set.tutti", *ask), tutti.pipe(*ask, options=["--resume"])):
+        assert result.ok().out.endswith("\neuclid\n") or result.out == "euclid\n"
+        assert [[n.pitch for n in read_notes(f"{f}.mid")] for f in ("old", "new")] == [
+            [69, 74],
+            [71],
+        ]
