@@ -10,6 +10,7 @@ from ...languages.registry import LANGUAGES, STAND_INS
 from ...synth.errors import TuttiError, nearest, quote, suggest
 from .definitions import Definitions
 from .dispatch import Choice, Dispatcher
+from .entry import VERSION
 
 _OPENING = re.compile(r"\s*([A-Za-z][\w-]*)(?![\w-]|\s*=)")
 
@@ -36,6 +37,13 @@ def explain(
     elif not choice.claimed:
         _add_hint(error, _other_reading(source, dispatcher) or _keyword_near(source, error))
     return error
+
+
+def read_as_first(choice: Choice) -> SourceError:
+    old, new = (LANGUAGES[str(name)].title for name in (choice.language, choice.passed_over))
+    message = f"this script states no version, so this is {old}, as it was in version 1"
+    hint = f"for {new}, make the first line `# tutti format {VERSION}`"
+    return SourceError(message, choice.source.whole(), hint)
 
 
 def command_meant(source: Source, known: Definitions, commands: Mapping[str, str]) -> str | None:

@@ -27,6 +27,7 @@ class Choice(NamedTuple):
     claimed: bool = False  # by the language itself, rather than left to the home language
     suitor: str | None = None  # a language whose keyword opens the text, but which cannot parse it
     stands_in: bool = False  # for the home language, which cannot read it
+    passed_over: str | None = None  # the language that it would be in, but for version 1
 
 
 @cache
@@ -98,10 +99,11 @@ class Dispatcher:
         owner = None if choice.claimed else self._operating(source)
         if owner == language:
             return choice
-        is_read = self.knows if as_music else self.reads
+        is_read = self.knows if as_music or play else self.reads
         if is_read(language, source):
-            overrules = owner and self.rules.version() > 1
-            return Choice(owner, source, claimed=True) if overrules else choice
+            if owner and self.rules.version() > 1:
+                return Choice(owner, source, claimed=True)
+            return choice._replace(passed_over=owner)
         # A notation takes nearly any sign, so it must not cut in on an entry that is yet to end.
         if language != NOTATION and self.definitions.language(language).unfinished(source):
             return choice
@@ -147,12 +149,12 @@ class Dispatcher:
         able = [name for name in STAND_INS if name != self.home and self.knows(name, source)]
         return max(able, key=lambda name: self._owned(name, source), default=None)
 
-    def is_unfinished(self, source: Source) -> bool:
-        """Tell whether the entry goes on, on the next line."""
+    def is_unfinished(self, source: Source, *, typed: bool = True) -> bool:
+        """Tell whether the entry goes on. Unless it is `typed`, a stand-in takes no idle line."""
         if is_blank(source.code):
             return False
         choice = self.choose(source)
-        if choice.language is None:
+        if choice.language is None or (choice.stands_in and not typed):
             return False
         language = self.definitions.language(choice.language)
         if language.unfinished(choice.source):

@@ -271,6 +271,8 @@ class Engine:
             commands = self._commands.names()
             raise advice.explain(error, choice, self.dispatcher(rules), commands) from None
         memory.language = None if choice.command else language
+        if choice.passed_over and not rules.is_stated:
+            self.host.warn(advice.read_as_first(choice))
         if choice.stands_in and mode is Mode.ENTRY and self.host.checkpoint().it is before.it:
             hint = advice.command_meant(choice.source, self.definitions, self._commands.names())
             if hint:

@@ -19,6 +19,7 @@ class Rules:
     def __init__(
         self, stated: int | None, runs_as_first: Callable[[], bool] = lambda: True
     ) -> None:
+        self.is_stated = stated is not None
         self._version = stated
         self._runs_as_first = runs_as_first
 

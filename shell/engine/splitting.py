@@ -111,7 +111,7 @@ class Splitter:
     def _goes_on(self, entry: Source, longer: Callable[..., Source]) -> bool:
         """Tell whether an entry is unfinished, or the next line means nothing without it."""
         dispatcher = self._dispatcher(self._rules)
-        if dispatcher.is_unfinished(entry):
+        if dispatcher.is_unfinished(entry, typed=False):
             return True
         language = dispatcher.by_claim(entry).language
         if language is None or COMMAND.match(entry.code):

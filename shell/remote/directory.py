@@ -30,7 +30,7 @@ class Card(NamedTuple):
         with suppress(OSError):
             self.path.unlink()
             if os.name == "posix":
-                os.unlink(self.address)
+                Path(self.address).unlink(missing_ok=True)
                 if Path(self.address).parent != cards_folder():
                     Path(self.address).parent.rmdir()
 

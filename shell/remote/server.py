@@ -6,7 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from queue import SimpleQueue
 from threading import Lock, Thread
@@ -47,15 +47,14 @@ class Server:
     def __init__(self, engine: Engine, schedule: Callable[[Callable[[], None]], None]) -> None:
         self._engine = engine
         self._schedule = schedule
-        self._card: Card | None = None
+        self._undo = ExitStack()
         self._opening = Lock()  # so that the card never goes up after the shell has closed
         self._opening.acquire()
         Thread(target=self._listen, args=(time.time(),), daemon=True).start()
 
     def close(self) -> None:
         with self._opening:
-            if self._card is not None:
-                self._card.take_down()
+            self._undo.close()
 
     def _listen(self, started: float) -> None:
         try:
@@ -65,15 +64,17 @@ class Server:
             cards_folder().chmod(0o700)
             card = Card(started, os.getpid(), os.getcwd(), _address(), os.urandom(16).hex())
             listener = Listener(card.address, backlog=16)
+            self._undo.enter_context(suppress(OSError))
+            self._undo.callback(card.take_down)
+            self._undo.callback(listener.close)
             if sys.platform != "win32":
                 os.chmod(card.address, 0o600)
             card.put_up()
-            self._card = card
         except OSError:
             return  # a home that cannot be written only costs this
         finally:
             self._opening.release()
-        with suppress(OSError):
+        with suppress(OSError, AttributeError):  # the listener has been closed
             while True:
                 Thread(target=self._serve, args=(listener.accept(), card), daemon=True).start()
 

@@ -96,7 +96,8 @@ def test_a_fresh_take_each_pass_and_the_same_for_a_seed(play, entries, size):
 
 
 def test_a_fresh_take_has_no_side_effects_and_one_that_fails_is_repeated(tutti, play):
-    definition = ':vitry g = do\n  print "made"\n  if random 2 == 0 then error "no" else key (60 + random 12)'
+    value = 'if random 2 == 0 then error "no" else key (60 + random 12)'
+    definition = f':vitry g = do\n  print "made"\n  {value}'
     for seed in range(10):
         result = tutti.render("tutti", f"{definition}\n:fresh g\n:loop g\n:wait 20", "--seed", seed)
         if result.status == 0:

@@ -106,7 +106,7 @@ def test_indented_lines_of_a_script_continue_an_entry(tutti):
     assert tutti.script(*script).ok().out.splitlines()[-2:] == ["5/2", "3"]
 
 
-TUNE = "myTune = (A, 1) | (B, 2) | (C, 3)"
+TUNE = "# tutti format 2\nmyTune = (A, 1) | (B, 2) | (C, 3)"
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_tune_needs_no_prefix(tutti, entry):
         (["double n = 2 * n", "double 4", "ten = 10", "ten + 1", "1 < 2"], "8 11 true"),
         (["n = length [1, 2]", "n + 1"], "3"),  # which only evaluation shows to be no phrase
         (["2 min + 30 sec", "max 1 (", "2)", 'length "a(b"'], "150 sec 2 3"),
-        (["import Music.Pitch", "keyOf (scale c4 major 2)"], "64"),
+        (["keyOf (scale c4 major 2)"], "64"),
     ],
 )
 def test_vitry_needs_no_prefix(tutti, entries, printed):
@@ -154,6 +154,10 @@ def test_vitry_needs_no_prefix(tutti, entries, printed):
 )
 def test_what_a_script_plays(tutti, entries, heard):
     assert tutti.pitches("tutti", "\n".join(entries)) == heard
+
+
+def test_a_script_of_no_version_says_where_that_matters(tutti):
+    assert "`# tutti format 2`" in tutti.script("t = (A, 1)", "t + 2").ok().err
 
 
 def test_version_1_takes_nothing_new(tutti):
