@@ -19,12 +19,12 @@ from tutti.synth.arrange import collect
 from tutti.synth.score import Note, Score, Voice
 
 with Session(port="none", seed=1) as session:
-    session.run("a = {c d {@tempo 90 @time 3/4 @key E major e f} [g b]}")
-    session.run(":vitry b = tempo 60 (up 2 a) >> tempo 140 (staccato (choose c4 d4))")
-    session.run(":vitry c = forever (choose b g4)")
-    session.write("a.mid", "a")
-    session.run(":keep d a.mid")
-    for name in "abcd":
+    session.run("p = {c d {@tempo 90 @time 3/4 @key E major e f} [g b]}")
+    session.run(":vitry q = tempo 60 (up 2 p) >> tempo 140 (staccato (choose c4 d4))")
+    session.run(":vitry r = forever (choose q g4)")
+    session.write("a.mid", "p")
+    session.run(":keep s a.mid")
+    for name in "pqrs":
         music = collect(session.phrase(name), 20)
         voices, length, resolution, tempo, metre, key, title = music
         for _, program, notes, controls in voices:

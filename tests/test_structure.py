@@ -14,7 +14,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.command import ROOT, read_notes
-from tutti.languages.common.tables import build_tables, grammar_of
+from tutti.languages.common.grammar import build_tables
+from tutti.languages.common.tables import grammar_of
 from tutti.languages.registry import LANGUAGES
 
 FOLDERS = ("shell", "languages", "synth", "scores")

@@ -1,5 +1,6 @@
 """What every lexer and PLY parser shares: tokens, bracket depth, syntax errors and tables."""
 
+import io
 import json
 import re
 import sys
@@ -154,7 +155,29 @@ def _load_tables(grammar: type[Grammar]) -> Tables:
     path = tables_path(grammar)
     tables: Tables = json.loads(path.read_bytes()) if path.exists() else {}
     if tables.get("signature") != signature(grammar):
-        from .tables import build_tables
-
         tables = build_tables(grammar)
     return tables | {part: dict(enumerate(tables[part])) for part in ("action", "goto")}
+
+
+def build_tables(grammar: type[Grammar]) -> Tables:
+    """Run PLY over a grammar, and refuse one that has a conflict or draws any other warning."""
+    log = io.StringIO()
+    try:
+        parser = yacc.yacc(
+            module=grammar(Source("")),
+            write_tables=False,
+            debug=True,  # or PLY keeps quiet about conflicts
+            debuglog=yacc.NullLogger(),
+            errorlog=yacc.PlyLogger(log),
+        )
+    except yacc.YaccError as error:
+        raise ValueError(f"{grammar.__name__}: {log.getvalue()}") from error
+    if complaints := log.getvalue().replace("Generating LALR tables\n", ""):
+        raise ValueError(f"{grammar.__name__}: {complaints}")
+    states = range(len(parser.action))
+    return {
+        "signature": signature(grammar),
+        "action": [dict(sorted(parser.action[state].items())) for state in states],
+        "goto": [dict(sorted(parser.goto[state].items())) for state in states],
+        "productions": [[p.str, p.name, p.len, p.func] for p in parser.productions],
+    }

@@ -43,10 +43,10 @@ OPERATION = re.compile(r"\s(?:[-+*/|<>]|[=!<>:]=|&&|\|\|)\s|\[[^\[\]:]*+:")
 
 # Comments are stepped over whole: a search from every `(` inside one would be quadratic.
 _SIGN = re.compile(rf"{BLANKS}letfun(?![A-Za-z0-9_])|(?:[^#(]++|{_COMMENT}|(?!{NOTE})\()*+\(")
-_MISSPELT = re.compile(r"[^#\n]{0,200}?\( *(?:[A-H][b#0-9]{0,2}|[a-h]#) *, *[0-9][0-9./]* *\)")
+_MISSPELT = re.compile(r"[^#\n]{0,200}?\( *(?:[A-H]#?[b0-9]|[BEH]#|H|[a-h]#) *, *[0-9][0-9./]* *\)")
 
 
 def claim(code: str) -> Claim:
-    if _SIGN.match(code):
-        return Claim.IF_IT_PARSES
-    return Claim.KEYWORD if _MISSPELT.match(code) else Claim.NONE
+    if _MISSPELT.match(code):
+        return Claim.KEYWORD
+    return Claim.IF_IT_PARSES if _SIGN.match(code) else Claim.NONE

@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -198,7 +198,8 @@ def _record(call: ShellCall) -> None:
             raise TuttiError("`:record` needs a live shell")
         with player.record(request) as recording, _monitoring(call, recording.port, name):
             call.host.notice(f"recording from {one_line(recording.port)}; Enter ends it")
-            engine.host.pause()
+            with suppress(KeyboardInterrupt):  # which ends a take too, and must not lose it
+                engine.host.pause()
             score = recording.stop()
         if not score.note_count:
             raise TuttiError(f"no notes came from {one_line(recording.port)}")

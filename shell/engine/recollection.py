@@ -16,7 +16,8 @@ class Recollection:
         self._memory = memory
         self._outside = outside
         self.console = outside.console
-        self.writes = outside.writes and not memory.wrote
+        self._may_write = not memory.wrote  # as it has, if it is being run again
+        self.writes = outside.writes and self._may_write
         self._answered = 0
         self._stored = frozenset(memory.files)
         self._written: Counter[str] = Counter()
@@ -59,11 +60,7 @@ class Recollection:
         return known[key]
 
     def write_files(self, contents: Mapping[Path, Content], /, *, replace: bool = True) -> bool:
-        if self.writes:
-            self._outside.write_files(contents, replace=replace)
+        if self._may_write and self._outside.write_files(contents, replace=replace):
             self._memory.wrote = True
-        self._written.update(self._key(path) for path in contents if self._is_known(path))
+        self._written.update(key for key in map(self._key, contents) if key in self._memory.files)
         return self.writes
-
-    def _is_known(self, path: Path) -> bool:
-        return self._key(path) in self._memory.files

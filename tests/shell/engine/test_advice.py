@@ -56,8 +56,8 @@ def test_the_tempo_is_shown_and_reset(tutti):
 
 
 def test_undo_and_redo_name_what_they_change(tutti):
-    Path("two.mtf").write_text("one = c\ntwo = d")
-    err = tutti.script(":load two.mtf", ":undo", ":redo").ok().err
+    Path("pair.mtf").write_text("one = c\ntwo = d")
+    err = tutti.script(":load pair.mtf", ":undo", ":redo").ok().err
     assert "took back" in err and "brought back" in err and err.count("`one, two`") == 2
 
 

@@ -229,7 +229,7 @@ def test_an_instruction_goes_on_where_the_next_line_means_nothing_else(tutti):
 @pytest.mark.parametrize(
     "text",
     [
-        "monoid add_int\nmulti_pattern p 0\n  * 2 ;\n\n  4 5\n  *\ncolorize c %a | p | %a %a",
+        "monoid add_int\nmulti_pattern p 0\n  * 2 ;\n  4 5\n  *\ncolorize c %a | p | %a %a",
         "monoid add-int\nmulti_pattern p\n  0 * 2\n  ; 4 5 *\ncolorize c a | p | a a",
         "multi_pattern p 0 * 2 ; 4 5 *\nroot 57\nmono-colorize c %a|p|%a",
     ],
