@@ -60,7 +60,7 @@ def test_no_imports_run_in_a_circle_but_for_a_languages_own_recursion():
     for module, path in known.items():
         used = {name if name in known else name.rpartition(".")[0] for name in imports(path)}
         stage = module.rpartition(".")[0]
-        if stage in ("tutti.languages.vitry.reader", "tutti.languages.vitry.compile"):
+        if stage.startswith("tutti.languages.vitry."):  # whose every stage is recursive
             used = {name for name in used if not name.startswith(stage)}
         graph[module] = used.intersection(known) - {module}
     assert "tutti.shell.engine.dispatch" in graph["tutti.shell.engine.engine"]

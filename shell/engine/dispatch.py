@@ -147,7 +147,13 @@ class Dispatcher:
 
     def _stand_in(self, source: Source) -> str | None:
         able = [name for name in STAND_INS if name != self.home and self.knows(name, source)]
-        return max(able, key=lambda name: self._owned(name, source), default=None)
+
+        def merit(name: str) -> tuple[int, bool]:
+            # To Vitry, `x = 1; x + 2` is half a comment, and Tune reads all of it.
+            drops_some = re.search(LANGUAGES[name].words().COMMENT, source.code)
+            return self._owned(name, source), not drops_some
+
+        return max(able, key=merit, default=None)
 
     def is_unfinished(self, source: Source, *, typed: bool = True) -> bool:
         """Tell whether the entry goes on. Unless it is `typed`, a stand-in takes no idle line."""

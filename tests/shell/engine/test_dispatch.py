@@ -114,7 +114,12 @@ TUNE = "# tutti format 2\nmyTune = (A, 1) | (B, 2) | (C, 3)"
     [
         *("myTune[1:2]", "myTune + 2", "myTune * 2", "myTune | myTune", "x = myTune - 1"),
         *("reverse myTune", "repeat 2 : myTune", "show myTune", "myTune == myTune"),
-        *("let x = 1 in x + 1 end", "myTune := myTune / 2", "if 1 < 2 then myTune else 0"),
+        *(
+            "let x = 1 in x + 1 end",
+            "x = 9; x * 10",
+            "myTune := myTune / 2",
+            "if 1 < 2 then myTune else 0",
+        ),
     ],
 )
 def test_tune_needs_no_prefix(tutti, entry):
