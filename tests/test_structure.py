@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -60,7 +61,7 @@ def test_no_imports_run_in_a_circle_but_for_a_languages_own_recursion():
     for module, path in known.items():
         used = {name if name in known else name.rpartition(".")[0] for name in imports(path)}
         stage = module.rpartition(".")[0]
-        if stage.startswith("tutti.languages.vitry."):  # whose every stage is recursive
+        if re.match(rf"tutti\.languages\.({'|'.join(LANGUAGES)})\.", stage):  # within one stage
             used = {name for name in used if not name.startswith(stage)}
         graph[module] = used.intersection(known) - {module}
     assert "tutti.shell.engine.dispatch" in graph["tutti.shell.engine.engine"]
