@@ -1,16 +1,31 @@
-# The newest Python that python-rtmidi has wheels for, else whatever python3 is.
-PYTHON ?= $(shell for p in python3.12 python3.11 python3; do $$p -c '' 2>/dev/null && echo $$p && break; done)
 VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = shell languages synth scores
+PLATFORM_TESTS = pytest -p no:cacheprovider tests/platforms
 
-.PHONY: run test lint types bench tables
+# Those that python-rtmidi has wheels for come first, then any other on the PATH.
+PYTHONS = $(or $(PYTHON),python3.12 python3.11 python3 \
+	$(sort $(notdir $(wildcard $(subst :,/python3.[1-9][0-9] ,$(PATH):)))) python)
+IS_NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
+VENV_WORKS = "$(BIN)/python" -c '$(IS_NEW_ENOUGH)' 2>/dev/null && [ -e "$(BIN)/pip" ]
+REMOVE_VENV = [ ! -e "$(VENV)/pyvenv.cfg" ] || rm -rf "$(VENV)"
+
+.PHONY: run test test-platforms lint types bench tables
+ifneq ($(shell $(VENV_WORKS) && echo yes),yes)
+.PHONY: $(VENV)/installed $(VENV)/installed-dev
+endif
 
 run: $(VENV)/installed
 	@$(BIN)/tutti
 
 test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2
+
+test-platforms: $(VENV)/installed-dev
+	$(BIN)/$(PLATFORM_TESTS)/test_sound_servers.py
+	GUEST_MODULES="snd-seq-dummy snd-seq-midi snd-virmidi" tests/platforms/alsa_guest $(BIN)/$(PLATFORM_TESTS)/test_alsa.py
+	PATH="$(abspath $(BIN)):$$PATH" GUEST_EXTRA="hypothesis psutil pytest pytest-timeout pytest-xdist" \
+		tests/platforms/windows_guest python -m $(PLATFORM_TESTS)/test_windows.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -30,14 +45,31 @@ bench: $(VENV)/installed-dev
 tables: $(VENV)/installed
 	$(BIN)/python -m tutti.languages.common.tables $(ONLY)
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+# A new environment is kept only if all goes well. The newest z3 and verovio have no wheels for
+# older systems, hence --prefer-binary.
+define install
+	@if ! { $(VENV_WORKS); }; then \
+		advice="tutti needs Python 3.11 or later$(if $(PYTHON), and $(PYTHON) is not that). Install it"; \
+		advice="$$advice from python.org, or with 'brew install python' or your package manager."; \
+		for python in $(PYTHONS) ''; do \
+			[ -n "$$python" ] || { echo "$$advice" >&2; exit 1; }; \
+			"$$python" -c '$(IS_NEW_ENOUGH)' 2>/dev/null || continue; \
+			"$$python" -c 'import ensurepip, venv' 2>/dev/null && break; \
+			advice="$$python cannot make an environment. On Debian or Ubuntu, install $${python##*/}-venv."; \
+		done; \
+		echo "setting up $(VENV) with $$python"; \
+		$(REMOVE_VENV); trap '$(REMOVE_VENV)' EXIT; trap 'exit 1' HUP INT TERM; \
+		"$$python" -m venv "$(VENV)" || exit; \
+	fi; \
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check --prefer-binary \
+		--editable '$(1)' && trap - EXIT
+endef
 
-$(VENV)/installed: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+$(VENV)/installed: setup.cfg
+	$(call install,.)
 	@$(BIN)/python -m compileall -q $(PACKAGES)
 	@touch $@
 
-$(VENV)/installed-dev: setup.cfg | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+$(VENV)/installed-dev: setup.cfg
+	$(call install,.[dev])
 	@touch $@ $(VENV)/installed
