@@ -116,7 +116,11 @@ def serve(main: Callable[[Link], None]) -> None:
     """Be the helper process. What libraries print goes nowhere, and not into the link."""
     outgoing = os.fdopen(os.dup(1), "wb", buffering=0)
     os.dup2(2, 1)
-    link = Link(os.fdopen(0, "rb", buffering=0), outgoing)
+    # On Windows a library that is being loaded looks at descriptor 0, and waits for its reader.
+    incoming = os.fdopen(os.dup(0), "rb", buffering=0)
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    link = Link(incoming, outgoing)
     main(link)
     link.flush(1)
     os._exit(0)  # with no wait for the threads of sound libraries

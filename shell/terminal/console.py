@@ -13,6 +13,7 @@ from ...synth.errors import TuttiError
 
 _BOLD, _RED, _YELLOW, _CYAN = "1", "1;31", "1;33", "36"
 _EXCERPT = 100  # columns of a long source line that an error shows
+_ESCAPE_MODES = 1 | 4  # ENABLE_PROCESSED_OUTPUT and ENABLE_VIRTUAL_TERMINAL_PROCESSING
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -23,6 +24,20 @@ def printable(text: str) -> str:
 
 def one_line(text: str) -> str:
     return printable(re.sub(r"[\t\n]", " ", text))
+
+
+def _obeys_escapes(stream: TextIO) -> bool:
+    """Tell whether a stream is a terminal. Windows' classic console has to be asked to be one."""
+    if sys.platform == "win32" and stream.isatty():
+        from ctypes import byref, c_ulong, c_void_p, windll
+        from msvcrt import get_osfhandle
+
+        handle, mode = c_void_p(get_osfhandle(stream.fileno())), c_ulong()
+        return bool(
+            windll.kernel32.GetConsoleMode(handle, byref(mode))
+            and windll.kernel32.SetConsoleMode(handle, mode.value | _ESCAPE_MODES)
+        )
+    return stream.isatty()
 
 
 class Console:
@@ -50,7 +65,7 @@ class Console:
         return self._err or sys.stderr
 
     def colours(self, stream: TextIO) -> bool:
-        return stream.isatty() and not self.plain and not os.environ.get("NO_COLOR")
+        return not self.plain and not os.environ.get("NO_COLOR") and _obeys_escapes(stream)
 
     @property
     def width(self) -> int:
@@ -78,7 +93,7 @@ class Console:
 
     def progress(self, text: str) -> None:
         """Show one line that the next replaces, if there is a terminal to redraw."""
-        if (text or self._progress) and self.err.isatty() and not self.plain:
+        if (text or self._progress) and not self.plain and _obeys_escapes(self.err):
             self._progress = bool(text)
             self.err.write(f"\r\x1b[K{one_line(text)[: self.width - 1]}")
             self.err.flush()

@@ -5,7 +5,9 @@ import os
 import sys
 from collections import deque
 from collections.abc import Iterator
+from io import BufferedReader
 from itertools import islice
+from typing import cast
 
 from ...languages.common.source import decode, marked_encoding, unify_lines
 from ...synth.errors import TuttiError
@@ -36,6 +38,13 @@ class Lines:
         return self._ready.popleft()
 
 
+def _read(size: int) -> bytes:
+    if sys.platform == "win32" and sys.stdin.isatty():
+        # A plain read of the console takes Ctrl-C for the end of the input, and is not UTF-8.
+        return cast(BufferedReader, sys.stdin.buffer).raw.read(size) or b""
+    return os.read(sys.stdin.fileno(), size)
+
+
 class PipedLines(Lines):
     """Standard input. It is read below Python's buffers, to know which lines have come already."""
 
@@ -54,7 +63,7 @@ class PipedLines(Lines):
 
     def _receive(self) -> None:
         try:
-            data = os.read(sys.stdin.fileno(), 1 << 16)
+            data = _read(1 << 16)
         except (OSError, ValueError) as error:
             self._ended = True
             raise TuttiError(f"cannot read standard input: {error}") from None

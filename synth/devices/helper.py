@@ -22,12 +22,9 @@ class Helper:
         except OSError as error:
             raise TuttiError(f"cannot reach the MIDI system: {error.strerror or error}") from None
         self._answers: SimpleQueue[object] = SimpleQueue()
+        self.is_running = True
         self._listener = Thread(target=self._listen, args=(take,), daemon=True)
         self._listener.start()
-
-    @property
-    def is_running(self) -> bool:
-        return self._listener.is_alive()
 
     def answer(self) -> Any:
         try:
@@ -47,6 +44,7 @@ class Helper:
         for item in self.link.items():
             if not take(item):
                 self._answers.put(item)
+        self.is_running = False
         failure = TuttiError("the MIDI system has failed", "`tutti doctor` may say why")
         take(failure)
         self._answers.put(failure)
