@@ -12,6 +12,8 @@ from tests.support.jack import jack, probe
 
 __all__ = ["jack", "probe"]
 
+collect_ignore = ["platforms"]  # `make test-platforms` names each file, on its platform
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -50,6 +52,9 @@ def private_home(tmp_path, tmp_path_factory, monkeypatch):
         monkeypatch.setenv(name, str(home))
     monkeypatch.setenv("XDG_DATA_HOME", str(home / "data"))
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home / "config"))
+    # Windows is asked for its folders, and does not go by the home.
+    for name in ("APPDATA", "LOCAL_APPDATA"):
+        monkeypatch.setenv(f"WIN_PD_OVERRIDE_{name}", str(home / "data"))
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.chdir(tmp_path)
     return home

@@ -141,6 +141,19 @@ def probe(jack):
         yield port
 
 
+@contextmanager
+def keyboard(name):
+    """A port `NAME:out` to send from."""
+    import rtmidi
+
+    port = admitted(lambda: rtmidi.MidiOut(rtmidi.API_UNIX_JACK, name), rtmidi.RtMidiError)
+    port.open_virtual_port("out")
+    try:
+        yield port
+    finally:
+        port.delete()
+
+
 class PipedShell(subprocess.Popen):
     def enter(self, *entries):
         self.stdin.write("".join(f"{entry}\n" for entry in entries))

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.jack import Probe
 from tests.support.sound import without_devices
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it hides Linux's devices")
@@ -27,6 +28,14 @@ def test_the_chord_reaches_a_port(tutti, probe):
     assert found["z3"].startswith("ok") and found["verovio"].startswith("ok")
     assert found["test chord"] == "ok played C major on probe:in"
     assert sorted(probe.settle().pitches) == [60, 64, 67] and not probe.hanging
+
+
+def test_a_loop_back_port_is_not_called_sound(tutti, jack):
+    with Probe("VirMIDI 0-0"):
+        result = tutti.spawn("doctor", "--port", "virmidi")
+    found = findings(result)
+    assert result.status == 1 and found["MIDI ports"].startswith("-- 1 output")
+    assert found["test chord"].startswith("-- sent C major to VirMIDI 0-0:in, which makes no sound")
 
 
 def test_with_no_sound_path_the_answer_is_no(tutti):

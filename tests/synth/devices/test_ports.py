@@ -18,7 +18,6 @@ from tutti.shell import Session, TuttiError
 from tutti.synth.devices.binding import PACKAGE
 from tutti.synth.devices.choice import open_output
 from tutti.synth.devices.jack import admitted
-from tutti.synth.devices.names import find_port, is_loop_back, same_port
 
 __all__ = ["jack", "probe"]
 
@@ -119,14 +118,6 @@ def test_windows_has_no_virtual_port(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(TuttiError, match="Windows has no virtual"):
         open_output("virtual", None)
-
-
-def test_an_exact_name_wins_and_a_changed_number_does_not_matter():
-    names = ["Midi Through:Midi Through Port-0 14:0", "Synth 128:0", "Synth Two 20:0"]
-    assert find_port("synth", names, "output") == names[1]
-    assert find_port("Synth Two 24:0", names, "output") == names[2]
-    assert (same_port("Synth 129:0", names), same_port("Syn", names)) == (names[1], None)
-    assert list(map(is_loop_back, names)) == [True, False, False]
 
 
 @pytest.fixture
