@@ -1,7 +1,6 @@
 VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = shell languages synth scores
-PLATFORM_TESTS = pytest -p no:cacheprovider tests/platforms
 
 # Those that python-rtmidi has wheels for come first, then any other on the PATH.
 PYTHONS = $(or $(PYTHON),python3.12 python3.11 python3 \
@@ -22,10 +21,7 @@ test: $(VENV)/installed-dev
 	$(BIN)/pytest -n 2
 
 test-platforms: $(VENV)/installed-dev
-	$(BIN)/$(PLATFORM_TESTS)/test_sound_servers.py
-	GUEST_MODULES="snd-seq-dummy snd-seq-midi snd-virmidi" tests/platforms/alsa_guest $(BIN)/$(PLATFORM_TESTS)/test_alsa.py
-	PATH="$(abspath $(BIN)):$$PATH" GUEST_EXTRA="hypothesis psutil pytest pytest-timeout pytest-xdist" \
-		tests/platforms/windows_guest python -m $(PLATFORM_TESTS)/test_windows.py
+	PATH="$(abspath $(BIN)):$$PATH" tests/platforms/run $(ONLY)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
