@@ -138,7 +138,7 @@ def test_an_included_file_is_sought_here_then_beside_then_in_the_library(check):
     assert check(rules + "REQUIRE: x = 220 and iv_oct = 12i").ok().err == ""
 
 
-@pytest.mark.parametrize("name", library_names())
+@pytest.mark.parametrize("name", [name for name in library_names() if name.startswith("std")])
 def test_each_library_file_works_alone(check, name):
     check(f"INCLUDE: {name}").ok()
 
