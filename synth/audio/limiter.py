@@ -37,5 +37,5 @@ class Limiter:
             gains.append(min(most, gains[-1] * (1 if self._holding > 0 else _RECOVERY)))
         self._gain = gains[-1]
         edges = np.array(gains, np.float32)[:, None]
-        ramps: Signal = edges[:-1] + np.diff(edges, axis=0) * (SPAN_FRAMES / SPAN)
-        return ramps
+        ramps = edges[:-1] + np.diff(edges, axis=0) * (SPAN_FRAMES / SPAN)
+        return ramps.astype(np.float32, copy=False)

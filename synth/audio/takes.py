@@ -5,6 +5,7 @@ take. A take's spans count from its own start. Each step works on many takes, wi
 """
 
 from collections.abc import Hashable, Mapping, Sequence
+from itertools import chain
 from math import inf
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ from .waves import MAX_SPEED, Curve, Signal, resample
 MOST_RESONANCE = 18  # decibels that controller 71 adds
 _HIGHEST_CUTOFF = 0.45 * RATE
 _CLOSED_CUTOFF = 5400  # cents, about 185 Hz: where controller 74 ends
-_MOST_SPANS = 48_000  # that are kept for sharing; each is a kilobyte
+_SETTLING_SPANS = 16
+_MOST_SPANS = 32_000  # that are kept for sharing; each is a kilobyte
 
 
 class Colour(NamedTuple):
@@ -43,6 +45,11 @@ class Take:
         self.signal: Signal = np.empty((0, SPAN), np.float32)
         self.states: Curve = np.zeros((1, 1 + MEMORY))  # the place in the wave, and the filter's
 
+    @property
+    def is_steady(self) -> bool:
+        """Whether its controls have stood still of late, so that work ahead may be of use."""
+        return not self.changes or next(reversed(self.changes)) < self.length - _SETTLING_SPANS
+
     def branch(self, first: int, length: int) -> "Take":
         """Return a take that holds these spans of this one, and may go on differently."""
         new = Take.__new__(Take)
@@ -57,7 +64,7 @@ class Take:
         held = self.length - self.first
         total = held + len(signal)
         if total > len(self.signal):
-            old, size = (self.signal[:held], self.states[: held + 1]), total + held // 2
+            old, size = (self.signal[:held], self.states[: held + 1]), total + held // 2 + 8
             self.signal = np.empty((size, SPAN), np.float32)
             self.states = np.empty((size + 1, 1 + MEMORY))
             self.signal[:held], self.states[: held + 1] = old
@@ -93,7 +100,7 @@ class SharedTakes:
 def extend(takes: Sequence[Take], spans: int) -> None:
     """Add so many spans to each take."""
     shape: Shape[Curve] = Shape(*np.array([take.patch.shape for take in takes]).T[..., None])
-    length, release = np.array([(take.length, take.release) for take in takes]).T[..., None]
+    length, release = columns([(take.length, take.release) for take in takes])
     last = np.array([take.states[take.length - take.first] for take in takes])
     bend, vibrato, brightness, resonance = _colours(takes, spans)
 
@@ -119,11 +126,16 @@ def extend(takes: Sequence[Take], spans: int) -> None:
     states[..., 3:] = signal[..., -2:]
 
     ran_out = (shape.loop_start == shape.end) & (reached >= shape.end + SPAN * speeds)
-    for row in np.flatnonzero(ran_out[:, -1]):
+    for row in np.flatnonzero(ran_out[:, -1]).tolist():
         take = takes[row]
         take.silent_from = min(take.silent_from, take.length + int(ran_out[row].argmax()) + 1)
-    for take, *new in zip(takes, signal, states, strict=True):
-        take.add(*new)
+    for take, own_signal, own_states in zip(takes, signal, states, strict=True):
+        take.add(own_signal, own_states)
+
+
+def columns(rows: Sequence[tuple[float, ...]]) -> Curve:
+    """Return `[field, row, 1]`. `np.array` is slow on named tuples."""
+    return np.fromiter(chain.from_iterable(rows), float).reshape(len(rows), -1).T[..., None]
 
 
 def between(values: Curve, lowest: float, highest: float | Curve) -> Curve:
@@ -140,7 +152,7 @@ def triangle(age: Curve, delay: Curve, period: Curve) -> Curve:
 
 def _colours(takes: Sequence[Take], spans: int) -> Curve:
     """Return `[field of Colour, take, span]`."""
-    curves = np.array([take.colour for take in takes], float).T[..., None].repeat(spans, axis=2)
+    curves = columns([take.colour for take in takes]).repeat(spans, axis=2)
     for row, take in enumerate(takes):
         for span, colour in take.changes.items():
             curves[:, row, max(0, span - take.length) :].T[:] = colour

@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 
 from . import RATE, SPAN
 from .patches import Patch, Shape
-from .takes import Colour, SharedTakes, Take, between, extend, triangle
+from .takes import Colour, SharedTakes, Take, between, columns, extend, triangle
 from .waves import FULL_SCALE, SPAN_FRAMES, Curve, Signal
 
 BUSES = 3  # left, right, and what goes to the reverb
 _LOUDNESS = 2 / FULL_SCALE
 _INAUDIBLE = 4e-4  # a level at which a tone peaks at -66 dB at most
-_LONGEST_SHARED = 10 * RATE // SPAN
+_LONGEST_SHARED, _LONGEST_OWN = 10 * RATE // SPAN, 32  # spans that a take keeps behind a tone
+# Live mixes are too short to pay for numpy's calls, so takes are made ahead, in batches of spans.
+_MOST_AHEAD, _BATCH = 24, 720
 
 
 class Level(NamedTuple):
@@ -48,7 +50,6 @@ class Tone:
         self.over = False
         self.take = Take(patch, wave, controls.colour)
         self._shares = True
-        self._has_looked = False
 
     @property
     def latest_controls(self) -> Controls:
@@ -56,24 +57,26 @@ class Tone:
 
     def choose_take(self, frame: int, shared: SharedTakes) -> None:
         """Find or start the take that is right from this frame on."""
-        age, colour, release = max(0, frame - self.start), self.controls.colour, inf
+        take, colour, release = self.take, self.controls.colour, inf
+        age = frame - self.start if frame > self.start else 0
         begun = -(-age // SPAN)
         if self.patch.sweeps and self.release < inf:
             release = -((self.start - self.release) // SPAN)
-        if begun > _LONGEST_SHARED or (
-            self.changes and any(new.colour != colour for new in self.changes.values())
-        ):
+        changes = self.changes and any(new.colour != colour for new in self.changes.values())
+        if changes or (release != take.release and not self._shares):
             self._shares = False
-        if not self._shares:
-            take = self.take = self.take.branch(age // SPAN, begun)
+            take = self.take = take.branch(age // SPAN, begun)
             take.colour, take.release = colour, release
             take.changes = {n - self.start // SPAN: new.colour for n, new in self.changes.items()}
-        elif not self._has_looked or release != self.take.release:
-            self._has_looked = True
+        elif begun - take.first > (_LONGEST_SHARED if self._shares else _LONGEST_OWN):
+            self._shares = False
+            self.take = take.branch(age // SPAN, take.length if release == take.release else begun)
+            self.take.release = release
+        elif self._shares and (not take.length or release != take.release):
             key = self.patch.timbre, colour, release
             found = shared.find(key)
             if found is None or found.length < begun:
-                found = shared.keep(key, self.take.branch(0, begun))
+                found = shared.keep(key, take.branch(0, begun))
                 found.release = release
             self.take = found
 
@@ -88,8 +91,7 @@ def ring(patch: Patch) -> float:
 def mix(tones: Sequence[Tone], first_span: int, spans: int, shared: SharedTakes) -> Signal:
     """Return the next spans of these tones as `[span, bus, frame]`, and move the tones on."""
     shape: Shape[Curve] = Shape(*np.array([tone.patch.shape for tone in tones]).T[..., None])
-    states = np.array([(tone.start, tone.release, tone.cut, tone.fade) for tone in tones])
-    start, release, cut, fade = states.T[..., None]
+    start, release, cut, fade = columns([(t.start, t.release, t.cut, t.fade) for t in tones])
     edges = np.arange(first_span, first_span + spans + 1) * SPAN
     age = edges - start
     held = np.minimum(age, release - start)
@@ -123,7 +125,9 @@ def _play_takes(
         if (lack := -(-end // SPAN) - tone.take.length) > short.get(tone.take, 0):
             short[tone.take] = lack
     if short:
-        extend(list(short), most := max(short.values()))
+        steady = sum(take.is_steady for take in short)
+        ahead = min(_MOST_AHEAD, _BATCH // len(short)) * steady // len(short)
+        extend(list(short), most := max(ahead, *short.values()))
         shared.trim(len(short) * most)
     signal = np.zeros((len(tones), spans * SPAN), np.float32)
     for tone, end, row in zip(tones, ends, signal, strict=True):
@@ -135,8 +139,7 @@ def _play_takes(
 
 def _take_levels(tones: Sequence[Tone], first_span: int, spans: int) -> Curve:
     """Return `[field of Level, tone, edge]`. A change is complete by the end of its span."""
-    levels = np.array([tone.controls.level for tone in tones])
-    curves = levels.T[..., None].repeat(spans + 1, axis=2)
+    curves = columns([tone.controls.level for tone in tones]).repeat(spans + 1, axis=2)
     for row, tone in enumerate(tones):
         if tone.changes:
             for span, controls in tone.changes.items():
