@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Callable
+from itertools import takewhile
 from pathlib import PurePath
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ class Reading(NamedTuple):
 class Reader(NamedTuple):
     title: str
     endings: tuple[str, ...]
-    opening: str  # a pattern for the file's first characters
+    openings: tuple[str, ...]  # as `_opening` gives them
     read: Callable[[bytes, str, int | None], Reading]
     has_tunes: bool = False
 
@@ -26,7 +27,7 @@ class Reader(NamedTuple):
 class _Foreign(NamedTuple):
     what: str
     endings: str
-    opening: str | None
+    openings: tuple[str, ...]
     hint: str
 
 
@@ -48,68 +49,57 @@ def _abc(data: bytes, name: str, tune: int | None) -> Reading:
     return Reading(*read_abc(data, name, tune))
 
 
-# Declarations and comments may stand before the root of an XML document.
-_ROOT = r"\s*+(?><\?.*?\?>\s*|<!--.*?-->\s*)*+<(!DOCTYPE\s+)?"
-
-MIDI = Reader("MIDI", (".mid", ".midi", ".kar", ".rmi"), r"(MThd|RIFF).{0,7}\0", _midi)
+MIDI = Reader("MIDI", (".mid", ".midi", ".kar", ".rmi"), ("MThd\0", "RIFF\0RMID"), _midi)
 MUSICXML = Reader(
-    "MusicXML",
-    (".musicxml", ".xml", ".mxl"),
-    rf"{_ROOT}score-(part|time)wise|PK\x03\x04.*(recordare|META-INF/container|\.(music)?xml)",
-    _musicxml,
+    "MusicXML", (".musicxml", ".xml", ".mxl"), ("<score-partwise", "<score-timewise"), _musicxml
 )
-ABC = Reader(
-    "ABC",
-    (".abc",),
-    r"%abc|(\s|%[^\n]*|[A-WYZ]:[^\n]*)*+X: *[0-9]+\s.*(?<=[\r\n])K:",
-    _abc,
-    has_tunes=True,
-)
+ABC = Reader("ABC", (".abc",), ("%abc",), _abc, has_tunes=True)
 READERS = (MIDI, MUSICXML, ABC)
 ENDINGS = {ending: reader for reader in READERS for ending in reader.endings}
 
 _HEAD = 4096  # bytes
+_ZIP = "PK\3\4"
 _EXPORT = "export it as MusicXML or MIDI"
 _FOREIGN = (
-    _Foreign("a MuseScore file", ".mscz .mscx", rf"PK\x03\x04.*\.mscx|{_ROOT}museScore", _EXPORT),
-    _Foreign("a Sibelius file", ".sib", r"\x0fSIBELIUS", _EXPORT),
-    _Foreign("a Finale file", ".mus .musx", "ENIGMA BINARY FILE", _EXPORT),
-    _Foreign("a Dorico file", ".dorico", None, _EXPORT),
-    _Foreign("a Capella file", ".cap .capx", None, _EXPORT),
-    _Foreign("a NoteWorthy file", ".nwc .nwctxt", None, _EXPORT),
-    _Foreign("a Guitar Pro file", ".gp .gp3 .gp4 .gp5 .gpx", ".FICHIER GUITAR PRO", _EXPORT),
-    _Foreign("an MEI file", ".mei", rf"{_ROOT}mei\b", "MuseScore can open it and export MusicXML"),
+    _Foreign("a MuseScore file", ".mscz .mscx", ("<museScore",), _EXPORT),
+    _Foreign("a Sibelius file", ".sib", ("\x0fSIBELIUS",), _EXPORT),
+    _Foreign("a Finale file", ".mus .musx", ("ENIGMA BINARY FILE",), _EXPORT),
+    _Foreign("a Dorico file", ".dorico", (), _EXPORT),
+    _Foreign("a Capella file", ".cap .capx", (), _EXPORT),
+    _Foreign("a NoteWorthy file", ".nwc .nwctxt", (), _EXPORT),
+    _Foreign("a Guitar Pro file", ".gp .gp3 .gp4 .gp5 .gpx", ("\x18FICHIER GUITAR",), _EXPORT),
+    _Foreign("an MEI file", ".mei", ("<mei",), "MuseScore can open it and export MusicXML"),
     _Foreign(
         "a Humdrum file",
         ".krn",
-        r"(!![^\n]*\n)*+\*\*kern\s",
+        ("**kern", "!!!COM:", "!!!OTL:"),
         "convert it to MusicXML or MIDI, with `hum2xml` or `hum2mid`",
     ),
     _Foreign(
         "a LilyPond file",
         ".ly .ily",
-        r'(\s|%[^\n]*)*+\\version\s*"\d',
+        ('\\version "',),
         "with a `\\midi { }` block in its score, LilyPond writes a MIDI file",
     ),
     _Foreign(
         "a PDF file",
         ".pdf",
-        r"%PDF-\d",
+        ("%PDF-",),
         "export MusicXML from the program that made it, or scan it with one such as Audiveris",
     ),
     _Foreign(
         "a picture",
         ".png .jpg .jpeg .gif .tif .tiff .bmp .webp .svg",
-        rf"\x89PNG|\xff\xd8\xff|GIF8[79]a.*\0|RIFF....WEBP|{_ROOT}svg\b",
+        ("\x89PNG", "\xff\xd8\xff", "RIFF\0WEBP", "<svg"),
         "a program such as Audiveris can scan a page of music to MusicXML",
     ),
     _Foreign(
         "audio",
         ".wav .mp3 .flac .ogg .oga .opus .aif .aiff .m4a .aac .wma",
-        r"RIFF....WAVE|FORM....AIF[FC]|(fLaC|OggS)\0|ID3[\x02-\x04]|\0...ftyp|\xff[\xf2\xf3\xfa\xfb]",
-        "it needs the notes: a MIDI, MusicXML or ABC file",
+        ("RIFF\0WAVE", "FORM\0AIF", "fLaC\0", "OggS\0", "ID3\2", "ID3\3", "ID3\4", "\xff\xfb"),
+        "tutti needs the notes: a MIDI, MusicXML or ABC file",
     ),
-    _Foreign("a SoundFont", ".sf2 .sf3", "RIFF....sfbk", "it holds sounds, and no music"),
+    _Foreign("a SoundFont", ".sf2 .sf3", ("RIFF\0sfbk",), "it holds sounds, and no music"),
 )
 
 
@@ -125,22 +115,15 @@ def reader_for(name: str, data: bytes, *, is_program: bool = False) -> Reader | 
     The first bytes count for more than the ending. With `is_program`, which says that the user
     has named a language, a foreign ending counts for nothing.
     """
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    head = data[:_HEAD].removeprefix(codecs.BOM_UTF8)
-    text = head.decode("utf-16" if wide else "latin-1", errors="replace")
-    ending = PurePath(name).suffix.lower()
-
-    def opens(pattern: str | None) -> bool:
-        return bool(pattern and re.match(pattern, text, re.DOTALL))
-
-    foreign = next((kind for kind in _FOREIGN if opens(kind.opening)), None)
+    opening, ending = _opening(data), PurePath(name).suffix.lower()
+    foreign = next((kind for kind in _FOREIGN if opening.startswith(kind.openings)), None)
     if foreign is None:
-        reader = next((each for each in READERS if opens(each.opening)), ENDINGS.get(ending))
-        if reader or is_program:
+        readers = (reader for reader in READERS if opening.startswith(reader.openings))
+        if (reader := next(readers, ENDINGS.get(ending))) or is_program:
             return reader
         foreign = next((kind for kind in _FOREIGN if ending in kind.endings.split()), None)
     if foreign is None:
-        return None
+        return MUSICXML if opening.startswith(_ZIP) else None
     message = f"{quote(name, 200)} is {foreign.what}, which tutti does not read"
     raise TuttiError(message, foreign.hint)
 
@@ -157,3 +140,23 @@ def read_music(data: bytes, name: str, tune: int | None = None) -> Reading:
             f"{quote(name, 200)} is {reader.title}, and holds one piece", f"leave out `#{tune}`"
         )
     return reader.read(data, name, tune)
+
+
+def _opening(data: bytes) -> str:
+    """Return what a file begins with, less whatever differs among files of its format."""
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    head = data[:_HEAD].removeprefix(codecs.BOM_UTF8)
+    text = head.decode("utf-16" if wide else "latin-1", errors="replace").lstrip()
+    if text.startswith(("RIFF", "FORM")) and b"\0" in head[:20]:
+        return f"{text[:4]}\0{text[8:]}"
+    if text.startswith(_ZIP):
+        return "<museScore" if ".mscx" in text else text
+    if text.startswith("<"):
+        return re.sub(r"(?s)<\?.*?\?>\s*|<!--.*?-->\s*|(?<=<)!DOCTYPE\s+", "", text)
+    if text.startswith("%PDF-"):
+        return text
+    lines = [line for line in text.splitlines() if line.strip() and line[0] != "%"]
+    fields = "".join(line[0] for line in takewhile(lambda line: line[1:2] == ":", lines))
+    if "K" in fields.partition("X")[2]:
+        return "%abc"
+    return text if text.startswith("%abc") or not lines else lines[0]

@@ -13,9 +13,7 @@ SIGNS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 
 _MODES = {"lyd": 1, "maj": 0, "ion": 0, "mix": -1, "dor": -2, "min": -3, "aeo": -3, "phr": -4}
 _MODES |= {"loc": -5}
-_TONIC = re.compile(
-    rf"([A-G]|[a-g](?![a-z]{{2}}[^,]*$)|[a-g](?=[#b]?(?i:{'|'.join(_MODES)})))([#b♯♭]?)\s*"
-)
+_TONIC = re.compile(r"([A-G]|[a-g](?=[#b]?(?:m|dor|phr|lyd|loc|aeo|\s|$)))([#b♯♭]?)\s*")
 _MODE = re.compile(rf"((?i:{'|'.join(_MODES)}))[A-Za-z]*|[mM](?![a-z])")
 _PROPERTY = re.compile(r'(?<![a-z])([a-z]{1,20})\s*=\s*(?:"([^"]*)"|(\S+))', re.IGNORECASE)
 _CLEF = re.compile(r"\b(?:treble|alto|tenor|baritone|bass|[GCF](?=[1-5]))[1-5]?([-+](?:8|15))?")

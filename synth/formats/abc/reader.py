@@ -197,7 +197,7 @@ class _Tune:
         elif command in ("nobarlines", "barlines"):
             settings.reach = "not" if command == "nobarlines" else "pitch"
         elif command == "drummap" and len(given) == 2 and 0 <= last <= 127:
-            settings.drum_map = settings.drum_map | {read_head(given[0])[:3]: last}
+            settings.drum_map = {**settings.drum_map, read_head(given[0])[:3]: last}
         elif command == "control" and len(given) == len(numbers) == 2:
             if 0 <= numbers[0] < ALL_SOUND_OFF and 0 <= last <= 127:
                 voice.change("control", tuple(numbers))

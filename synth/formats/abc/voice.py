@@ -1,6 +1,7 @@
 """One voice of an ABC tune, as its notes and bar lines arrive."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -29,16 +30,15 @@ class Head(NamedTuple):
         return 12 * (self.octave + 1) + pitch_class(spelling_of(self.letter))
 
 
-@dataclass
 class Settings:
     """What the header sets for all voices, and each may then change for itself."""
 
-    signature: Signature = field(default_factory=lambda: signature_of(Key()))
+    signature = signature_of(Key())
     metre: Metre | None = None
     unit: Fraction = _EIGHTH
     program: int | None = None
     is_drums: bool = False
-    drum_map: dict[tuple[str, int, object], int] = field(default_factory=dict)
+    drum_map: Mapping[tuple[str, int, object], int] = {}
     transpose: int = 0
     midi_transpose: int = 0
     octave: int = 0
@@ -52,7 +52,7 @@ class Settings:
 
 class Voice:
     def __init__(self, settings: Settings) -> None:
-        self.settings = replace(settings)
+        self.settings = copy(settings)
         self.part = Part()
         self.lyrics = Lyrics()
         self.marks: set[Mark] = set()  # for the next note
@@ -98,7 +98,9 @@ class Voice:
 
     def grace(self, heads: list[Head]) -> None:
         place = self._graces[-1].grace + 1 if self._graces else 1
-        self._graces += [replace(self._tone(head, ZERO), grace=place) for head in heads]
+        for head in heads:
+            self._graces.append(self._tone(head, ZERO))
+            self._graces[-1].grace = place
 
     def rest_for(self, bars: int) -> None:
         for count in range(bars):
@@ -144,7 +146,7 @@ class Voice:
             self._add_graces()
             bars.append(bar)
             check_bars(len(bars))
-            self.bar, self._following = Bar(signs=self._following, section=bar.section), Signs()
+            self.bar, self._following = Bar(self._following, bar.section), Signs()
         elif bars:
             for name in _LEAVING:
                 if getattr(bar.signs, name):
@@ -175,40 +177,25 @@ class Voice:
         self._graces = []
 
     def _tone(self, head: Head, length: Fraction) -> Tone:
-        settings = self.settings
-        letter, octave, sign, _, tied = head
-        reach = letter if settings.reach == "pitch" else (letter, octave)
-        if sign is None:
-            for before, tone in self._chord[:16]:
-                # A tie carries its accidental over the bar line.
-                if tone.tied and before[:2] == head[:2]:
-                    program, bend = tone.program, tone.bend
-                    return Tone(
-                        self.now,
-                        length,
-                        tone.pitch,
-                        tone.spelling,
-                        self._layer,
-                        program,
-                        tied=tied,
-                        bend=bend,
-                    )
-            sign = self._signs.get(reach, settings.signature.sharps[letter])
-        elif settings.reach != "not":
-            self._signs[reach] = sign
+        settings, tone = self.settings, Tone(self.now, length, self._layer)
+        sign = self._accidental(head)
         sharps, semitones = int(sign), settings.semitones
-        pitch = head.natural + sharps + semitones
+        tone.pitch, tone.tied = head.natural + sharps + semitones, head.tied
         if settings.is_drums:
-            pitch = settings.drum_map.get(head[:3], pitch)
-            return Tone(self.now, length, pitch, None, self._layer, PERCUSSION, tied=tied)
-        spelling = spelling_of(letter, sharps) + spell_from(semitones, -6)
-        return Tone(
-            self.now,
-            length,
-            pitch,
-            spelling,
-            self._layer,
-            settings.program,
-            tied=tied,
-            bend=float(sign - sharps),
-        )
+            tone.pitch, tone.program = settings.drum_map.get(head[:3], tone.pitch), PERCUSSION
+        else:
+            tone.spelling = spelling_of(head.letter, sharps) + spell_from(semitones, -6)
+            tone.program, tone.bend = settings.program, float(sign - sharps)
+        return tone
+
+    def _accidental(self, head: Head) -> Fraction | int:
+        reach = head.letter if self.settings.reach == "pitch" else head[:2]
+        if head.sign is not None:
+            if self.settings.reach != "not":
+                self._signs[reach] = head.sign
+            return head.sign
+        # A tie carries its accidental over the bar line.
+        for before, tone in self._chord:
+            if tone.tied and before[:2] == head[:2] and tone.spelling is not None:
+                return tone.pitch - head.natural - self.settings.semitones + Fraction(tone.bend)
+        return self._signs.get(reach, self.settings.signature.sharps[head.letter])

@@ -1,12 +1,10 @@
 """What MusicXML's list of parts says of each: its name, and the sounds that it makes."""
 
 import re
-from contextlib import suppress
 from xml.etree.ElementTree import Element
 
-from ...errors import TuttiError
 from ...midi.constants import PAN, PERCUSSION_CHANNEL, VOLUME
-from ...midi.general_midi import find_program
+from ...midi.general_midi import INSTRUMENTS
 from ...score import PERCUSSION
 from ..written.piece import one_line
 from .document import integer, number
@@ -15,11 +13,11 @@ _USUAL = {VOLUME: range(100, 103), PAN: range(63, 66)}  # what exporters write w
 _SYNONYMS = {
     "violino": "violin",
     "violoncello": "cello",
-    "double bass": "contrabass",
-    "horn": "french horn",
-    "organ": "church organ",
-    "guitar": "acoustic guitar nylon",
-    "harp": "orchestral harp",
+    "double_bass": "contrabass",
+    "horn": "french_horn",
+    "organ": "church_organ",
+    "guitar": "acoustic_guitar_nylon",
+    "harp": "orchestral_harp",
 }
 
 
@@ -62,7 +60,5 @@ class Instruments:
 
 def _program_named(title: str) -> int | None:
     """Return the program that a name such as `Violin II` or `Clarinet in A` calls for."""
-    words = re.sub(r"\b(in .*|[iv]+|solo)\b|[^a-z ]", "", title.lower()).strip()
-    with suppress(TuttiError):
-        return find_program(_SYNONYMS.get(words, words))
-    return None
+    words = "_".join(re.sub(r"\b(in .*|[iv]+|solo)\b|[^a-z ]", "", title.lower()).split())
+    return INSTRUMENTS.get(_SYNONYMS.get(words, words))

@@ -1,17 +1,14 @@
 """Read the measures of one MusicXML part as bars."""
 
-from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from ...errors import TuttiError, quote
-from ...limits import check_division
 from ...pitch import LETTERS, pitch_class, spell_from, spelling_of
 from ...score import PERCUSSION, Key, Metre
-from ..written.piece import MOST_VERSES, ZERO, Bar, Change, Mark, Signs, Tone, bar_length, one_line
-from .directions import FORTE, Directions, note_value
+from ..written.piece import MOST_VERSES, Bar, Change, Mark, Part, Signs, Tone, one_line
+from .cursor import Cursor, Extent
+from .directions import FORTE, Directions
 from .document import integer, number
 from .instruments import Instruments
 
@@ -37,93 +34,60 @@ _SNARE = 38
 _ALTERS = {"sharp": "1", "flat": "-1"}
 
 
-class Extent(NamedTuple):
-    """How far a measure is filled: by printed notes, by any note or rest, and by padding."""
-
-    notes: Fraction = ZERO
-    rests: Fraction = ZERO
-    padding: Fraction = ZERO
-
-
 class Measures:
     """Holds what lasts from one measure of a part to the next."""
 
     def __init__(self, instruments: Instruments, left_out: set[str]) -> None:
-        self.transposes = False
+        self.part = Part()
+        self.part.name = instruments.name
         self._instruments, self._left_out = instruments, left_out
-        self._divisions = Fraction(1)
-        self._lengths: dict[str | None, Fraction] = {}
+        self._cursor = Cursor()
         self._metre: Metre | None = None
         self._key: Key | None = None
         self._transpositions: dict[int | None, tuple[int, int]] = {}  # in semitones and fifths
         self._verses: dict[str, int] = {}
         self._signs = Signs()
 
-    def read(self, measure: Element) -> tuple[Bar, Extent]:
-        bar = self._bar = Bar(self._metre, signs=self._signs)
+    def read(self, measure: Element) -> Extent:
+        """Add a bar to the part."""
+        bar = self._bar = Bar(self._signs)
+        bar.metre = self._metre
         directions = self._directions = Directions(bar, self._left_out)
-        self._now = self._onset = self._filled = self._rested = self._padded = self._drift = ZERO
-        self._layers: dict[str, list[Fraction]] = {}  # where each use of a voice's number ends
-        self._graces: dict[str, int] = {}
-        self._line, self._has_moved = ("1", 0), True
+        cursor = self._cursor
+        cursor.begin_measure()
         for element in measure:
             if element.tag == "note":
                 self._note(element)
-            elif element.tag == "backup":
-                self._move(max(ZERO, self._now - self._length(element) - self._drift))
-                self._drift = ZERO
-            elif element.tag == "forward":
-                self._move(self._now + self._length(element))
-                self._padded = max(self._padded, self._now)
+            elif element.tag in ("backup", "forward"):
+                cursor.move(element)
             elif element.tag == "attributes":
                 self._attributes(element)
             elif element.tag == "direction":
-                directions.direction(element, self._now + self._offset(element))
+                directions.direction(element, cursor.at(element))
             elif element.tag == "sound":
-                directions.sound(element, self._now)
+                directions.sound(element, cursor.now)
             elif element.tag == "barline":
-                directions.barline(element, self._now)
+                directions.barline(element, cursor.now)
             elif element.tag == "harmony":
-                directions.harmony(element, self._now + self._offset(element))
+                directions.harmony(element, cursor.at(element))
             elif element.tag in _LEFT_OUT:
                 self._left_out.add(_LEFT_OUT[element.tag])
             if element.tag in ("direction", "sound"):
                 for sound in element.iter("midi-instrument"):
                     self._instruments.take(sound)
-            check_division(self._now.denominator)
         self._signs = directions.following
-        return bar, Extent(self._filled, max(self._filled, self._rested), self._padded)
-
-    def _move(self, time: Fraction) -> None:
-        self._now, self._has_moved = time, True
-        self._graces.clear()
-
-    def _length(self, element: Element) -> Fraction:
-        text = element.findtext("duration")
-        if text not in self._lengths:
-            duration = number(text or "0")
-            if duration is None or duration < 0:
-                raise TuttiError(f"{quote(text)} is no duration")
-            self._lengths[text] = duration / self._divisions
-        return self._lengths[text]
-
-    def _offset(self, direction: Element) -> Fraction:
-        offset = direction.find("offset")
-        if offset is None or offset.get("sound") != "yes":
-            return ZERO
-        return max(-self._now, (number(offset.text) or 0) / self._divisions)
+        self.part.bars.append(bar)
+        self.part.kit = self._instruments.kit
+        return cursor.extent
 
     def _attributes(self, attributes: Element) -> None:
         key, transposition = self._key, self._transposition(0)
         for element in attributes:
             if element.tag == "divisions":
-                divisions = number(element.text)
-                if divisions is None or divisions <= 0:
-                    raise TuttiError(f"{quote(element.text or '')} is no number of divisions")
-                self._divisions, self._lengths = divisions, {}
+                self._cursor.divide(element.text)
             elif element.tag == "time":
                 self._metre = _metre(element)
-                if not self._now:
+                if not self._cursor.now:
                     self._bar.metre = self._metre
             elif element.tag == "key" and element.find("fifths") is None:
                 self._left_out.add("unusual key signatures")
@@ -135,36 +99,22 @@ class Measures:
                 self._transpositions[staff if staff >= 0 else None] = _interval(element)
         if self._key and (self._key is not key or self._transposition(0) != transposition):
             fifths = self._transposition(0)[1]
-            self.transposes |= bool(fifths)
+            self.part.transposes |= bool(fifths)
             sounding = Key(self._key.sharps + fifths, self._key.minor).written
-            self._bar.changes.append(Change(self._now, "key", sounding))
+            self._bar.changes.append(Change(self._cursor.now, "key", sounding))
 
     def _transposition(self, staff: int) -> tuple[int, int]:
         return self._transpositions.get(staff) or self._transpositions.get(None, (0, 0))
 
     def _note(self, note: Element) -> None:
         parts = {child.tag: child for child in note}
-        is_grace, voice = "grace" in parts, note.findtext("voice", "1").strip()
-        length = ZERO if is_grace else self._length(note)
-        if "duration" not in parts and not is_grace:
-            length = _written_length(note) or ZERO
-        elif "time-modification" in parts and not is_grace:
-            # Where the divisions cannot hold a tuplet, its durations are rounded.
-            exact = _written_length(note)
-            if exact and exact != length and abs(exact - length) * self._divisions < 1:
-                self._drift += 0 if "chord" in parts else exact - length
-                length = exact
-        if "chord" not in parts:
-            self._advance(voice, length, is_grace)
-            if "rest" not in parts and note.get("print-object") != "no":
-                self._filled = max(self._filled, self._now)
-            elif "rest" in parts and _is_whole_bar(note):
-                self._padded = max(self._padded, self._now)
-            else:
-                self._rested = max(self._rested, self._now)
-        staff = max(0, integer(note.findtext("staff"), 1) - 1) if "staff" in parts else 0
-        tone = Tone(self._onset, length, 0, None, self._line, staff=staff)
-        tone.grace = self._graces.get(voice, 1) if is_grace else 0
+        cursor = self._cursor
+        length = cursor.take(note, parts)
+        tone = Tone(cursor.onset, length, cursor.line)
+        if "staff" in parts:
+            tone.staff = max(0, integer(parts["staff"].text, 1) - 1)
+        if "grace" in parts:
+            tone.grace = cursor.grace or 1
         if "notations" in parts:
             self._notations(note, tone)
         if "rest" in parts:
@@ -172,7 +122,7 @@ class Measures:
                 self._left_out.add("fermatas over rests and bar lines")
         elif "cue" in parts:
             self._left_out.add("cue notes")
-        elif not (length or is_grace) or not ("pitch" in parts or "unpitched" in parts):
+        elif not (length or tone.grace) or not ("pitch" in parts or "unpitched" in parts):
             self._left_out.add("notes with no pitch or length")
         else:
             self._sound(parts, tone)
@@ -183,17 +133,6 @@ class Measures:
             if loudness := number(note.get("dynamics")):
                 tone.velocity = max(1, round(loudness * FORTE))
             self._add(tone, "chord" in parts)
-
-    def _advance(self, voice: str, length: Fraction, is_grace: bool) -> None:
-        """Go on to a new chord. A number that is used twice at once stands for two voices."""
-        ends = self._layers.setdefault(voice, [])
-        if self._has_moved or voice != self._line[0]:
-            layer = next((n for n, end in enumerate(ends[:16]) if end <= self._now), len(ends))
-            ends += [ZERO] * (layer == len(ends))
-            self._line, self._has_moved = (voice, layer), False
-        self._onset = self._now
-        self._now = ends[self._line[1]] = self._now + length
-        self._graces[voice] = self._graces.get(voice, 0) + 1 if is_grace else 0
 
     def _add(self, tone: Tone, in_chord: bool) -> None:
         """A chord's articulation and fermata are written on one of its notes, and are for all."""
@@ -268,18 +207,6 @@ class Measures:
         return tuple(verses.get(verse, "") for verse in range(max(verses, default=-1) + 1))
 
 
-def filled_length(extents: Sequence[Extent], metre: Metre | None, is_first: bool) -> Fraction:
-    """Return a bar's length. Only notes, or rests that all parts agree on, make it too long."""
-    notes, rests, padding = map(max, zip(*extents, strict=True))
-    if metre is None:
-        return max(rests, padding)
-    full = bar_length(metre)
-    if is_first and rests and padding >= full:
-        padding = ZERO  # a whole bar's rest beside an upbeat
-    agreed = min(extent.rests for extent in extents)
-    return max(notes, agreed, min(max(rests, padding), full)) or full
-
-
 @lru_cache(maxsize=1024)
 def _pitch(step: str, alter: str | None, octave: str | None) -> tuple[int, int, float]:
     """Return the pitch, the spelling and the bend that a microtone needs."""
@@ -310,15 +237,3 @@ def _metre(time: Element) -> Metre | None:
         return None
     shortest = max(unit for _, unit in pairs)
     return sum(beats * shortest // unit for beats, unit in pairs), shortest
-
-
-def _written_length(note: Element) -> Fraction | None:
-    value = note_value(note.findtext("type"), len(note.findall("dot")))
-    actual = integer(note.findtext("time-modification/actual-notes"), 1)
-    normal = integer(note.findtext("time-modification/normal-notes"), 1)
-    return value * normal / actual if value and actual > 0 and normal > 0 else None
-
-
-def _is_whole_bar(note: Element) -> bool:
-    is_marked = any(rest.get("measure") == "yes" for rest in note.findall("rest"))
-    return is_marked or (note.findtext("type", "whole") == "whole" and note.find("dot") is None)

@@ -10,9 +10,10 @@ from ...score import Score
 from ..written.piece import ZERO, Bar, Change, Part, Piece, one_line
 from ..written.repeats import together
 from ..written.to_score import to_score, unreadable
+from .cursor import Extent, filled_length
 from .document import open_document
 from .instruments import Instruments
-from .measures import Extent, Measures, filled_length
+from .measures import Measures
 
 
 def read_musicxml(data: bytes, name: str) -> tuple[Score, tuple[str, ...]]:
@@ -37,18 +38,16 @@ def _piece(root: Element) -> Piece:
         instruments = Instruments(by_id.get(identifier, unlisted))
         controls = [Change(ZERO, "control", pair) for pair in instruments.controls.items()]
         reader = Measures(instruments, left_out)
-        bars: list[tuple[Bar, Extent]] = []
+        part = reader.part
         try:
-            bars.extend(map(reader.read, measures))
+            filled = [reader.read(measure) for measure in measures]
         except TuttiError as error:
-            where = f"bar {len(bars) + 1} of part {quote(instruments.name or index + 1)}"
+            where = f"bar {len(part.bars) + 1} of part {quote(part.name or index + 1)}"
             raise type(error)(f"in {where}, {error.message}") from None
-        if bars:
-            bars[0][0].changes[:0] = controls
-            parts.append(
-                Part(instruments.name, [bar for bar, _ in bars], instruments.kit, reader.transposes)
-            )
-            extents.append([extent for _, extent in bars])
+        if part.bars:
+            part.bars[0].changes[:0] = controls
+            parts.append(part)
+            extents.append(filled)
     if not parts:
         raise TuttiError("it has no part with a bar in it")
     _align(parts, extents)

@@ -1,8 +1,8 @@
 """A piece as it stands on the page. Times are quarter notes from the start of a bar."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
 from fractions import Fraction
+from types import SimpleNamespace
 from typing import Any, Literal, NamedTuple
 
 from ...score import Metre
@@ -14,23 +14,23 @@ Mark = Literal["accent", "staccato", "fermata", "slur_start", "slur_end"]
 Kind = Literal["tempo", "key", "marker", "numeral", "level", "hairpin", "accent", "control"]
 
 
-@dataclass(slots=True)
 class Tone:
     """One notehead, at sounding pitch."""
 
-    start: Fraction
-    length: Fraction
-    pitch: int
-    spelling: int | None
-    line: Hashable  # its written voice, among those of its part
+    pitch = 0
+    spelling: int | None = None
     program: int | None = None
-    staff: int = 0
-    tied: bool = False  # to the next of its pitch
-    grace: int = 0  # its place, from 1, among the grace notes that lead to `start`
-    bend: float = 0.0
+    staff = 0
+    tied = False  # to the next of its pitch
+    grace = 0  # its place, from 1, among the grace notes that lead to `start`
+    bend = 0.0
     velocity: int | None = None
     marks: frozenset[Mark] = frozenset()
     lyrics: tuple[str, ...] = ()
+
+    def __init__(self, start: Fraction, length: Fraction, line: Hashable) -> None:
+        self.start, self.length = start, length
+        self.line = line  # its written voice, among those of its part
 
 
 class Change(NamedTuple):
@@ -42,8 +42,7 @@ class Change(NamedTuple):
     staff: int | None = None
 
 
-@dataclass(slots=True)
-class Signs:
+class Signs(SimpleNamespace):
     """What steers a player into a bar, and out of it."""
 
     opens: bool = False
@@ -58,23 +57,24 @@ class Signs:
     dal_segno: bool = False
 
 
-@dataclass(slots=True, eq=False)
 class Bar:
     metre: Metre | None = None  # None where the music is unmeasured
-    length: Fraction = ZERO
-    tones: list[Tone] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)
-    signs: Signs = field(default_factory=Signs)
-    section: int = 0
+    length = ZERO
+
+    def __init__(self, signs: Signs | None = None, section: int = 0) -> None:
+        self.signs, self.section = signs or Signs(), section
+        self.tones: list[Tone] = []
+        self.changes: list[Change] = []
 
 
-@dataclass(slots=True, eq=False)
 class Part:
-    name: str = ""
-    bars: list[Bar] = field(default_factory=list)
+    name = ""
     kit: int | None = None
-    transposes: bool = False
+    transposes = False
     joins: "Part | None" = None  # an earlier one, with which it is printed as one
+
+    def __init__(self) -> None:
+        self.bars: list[Bar] = []
 
 
 class Piece(NamedTuple):

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import fields
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -40,10 +39,8 @@ def passes(text: str) -> frozenset[int]:
 
 def together(column: Sequence[Signs]) -> Signs:
     """Return the signs of one bar of all parts, since often only the top one has them."""
-    first = column[0]
-    if all(signs == first for signs in column):
-        return first
-    return Signs(*(max(getattr(signs, each.name) for signs in column) for each in fields(Signs)))
+    given = [pair for signs in reversed(column) for pair in vars(signs).items() if pair[1]]
+    return Signs(**dict(given))
 
 
 def playing_order(bars: Sequence[Signs], left_out: set[str]) -> Iterator[int]:
@@ -123,7 +120,7 @@ def _endings(bars: Sequence[Signs]) -> dict[int, _Ending]:
             groups.append([])
         groups[-1].append((start, after))
         follows = has_next
-    endings = {}
+    endings: dict[int, _Ending] = {}
     for group in groups:
         last_pass = max(max(bars[start].ending) for start, _ in group)
         # Endings with no repeat to lead back from them are simply played.

@@ -2,29 +2,25 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter, itemgetter
 
 from ...score import PERCUSSION, VELOCITY, Control, Note, Style, Voice, Written
 from .dynamics import ACCENT, Dynamics
-from .piece import Bar, Change, Mark, Part, Tone
+from .piece import Bar, Change, Part, Tone
 
 GRACE = Fraction(1, 8)  # of a quarter note, where there is room
 _PLAIN = Style()
 _STACCATO = Fraction(1, 2)
 
 
-@dataclass(slots=True)
 class _Sound:
     """A tone, with those that are tied on to it."""
 
-    start: int
-    end: int
-    tone: Tone
-    marks: frozenset[Mark]
-    lyrics: tuple[str, ...]
+    def __init__(self, start: int, end: int, tone: Tone, lyrics: tuple[str, ...]) -> None:
+        self.start, self.end, self.tone = start, end, tone
+        self.marks, self.lyrics = tone.marks, lyrics
 
 
 def ticks(time: Fraction, resolution: int) -> int:
@@ -80,7 +76,7 @@ def _sounds(played: Sequence[tuple[int, Bar]], resolution: int) -> Iterator[_Sou
                     sound.end, sound.marks = end, sound.marks | tone.marks
                 else:
                     lyrics = tone.lyrics if verse is None else tone.lyrics[verse : verse + 1]
-                    sound = _Sound(start, end, tone, tone.marks, lyrics if any(lyrics) else ())
+                    sound = _Sound(start, end, tone, lyrics if any(lyrics) else ())
                     yield sound
                 if tone.tied and not tone.grace:
                     held.setdefault((end, tone.pitch), {})[tone.line] = sound
