@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise
 from math import gcd, inf, lcm
 from operator import itemgetter
@@ -14,6 +15,7 @@ from .limits import MAX_STREAM_NOTES, MAX_STREAM_SECONDS, LimitError, check_bits
 from .metre import Bars
 from .midi.general_midi import program_title
 from .score import PERCUSSION, Control, Event, Music, Note, Score, Stream, Text, Voice
+from .tempo import TempoMap
 
 Timed = TypeVar("Timed", Control, Event, Text)
 Value = TypeVar("Value")
@@ -82,12 +84,53 @@ def steady(score: Score, tempo: Fraction | None = None) -> Score:
     return folded._replace(tempo=tempo, tempos=(), unfolded=score)
 
 
+def unfold(score: Score, tempos: Mapping[int, Fraction]) -> Score:
+    """Undo `steady`: count the beats anew by tempos, from tick 0, so that it sounds the same."""
+    # With the tempos turned over, the map's seconds are quarter notes.
+    beats = TempoMap({t: 60 * score.tempo / tempo for t, tempo in tempos.items()}, score.resolution)
+    score = score._replace(tempo=tempos[0], tempos=changes_from(tempos[0], tempos))
+    step = reduce(gcd, map(beats.units, set(_ticks(score))), beats.rate)
+    return retimed(score, lambda tick: beats.units(tick) // step, beats.rate // step)
+
+
+def _ticks(score: Score) -> Iterator[int]:
+    yield from (score.length, score.pickup)
+    yield from (item[0] for name in (*_CHANGES, *_MARKS) for item in getattr(score, name))
+    for voice in score.voices:
+        yield from (item[0] for item in (*voice.notes, *voice.controls, *voice.events))
+        yield from (note.start + note.duration for note in voice.notes)
+
+
+def folded_tempos(score: Score, folded: Score) -> dict[int, Fraction]:
+    """Return the tempos within a Score's length, by their ticks in what `steady` made of it."""
+    times = score.tempo_map()
+    return {
+        int(times.seconds(tick) / folded.tick_seconds): tempo
+        for tick, tempo in times.tempos.items()
+        if tick < max(1, score.length)
+    }
+
+
+def _with_ringing(scores: Sequence[Score]) -> Score:
+    """Lay scores end to end by their seconds, so that a held note lasts as long in a new tempo."""
+    pieces = [steady(score, scores[0].tempo) for score in scores]
+    whole, offset, tempos = sequence(pieces), 0, {}
+    for score, piece in zip(scores, pieces, strict=True):
+        scale = whole.resolution // piece.resolution
+        tempos |= {offset + t * scale: tempo for t, tempo in folded_tempos(score, piece).items()}
+        offset += piece.length * scale
+    return unfold(whole, tempos)
+
+
 def sequence(scores: Sequence[Score]) -> Score:
     """Lay scores end to end, each in its own tempo, metre and key."""
     if len(scores) <= 1:
         return scores[0] if scores else Score()
     check_notes(sum(score.note_count for score in scores))
     first = scores[0]
+    changes_tempo = any(score.tempos or score.tempo != first.tempo for score in scores)
+    if changes_tempo and any(max(_ticks(score)) > score.length for score in scores[:-1]):
+        return _with_ringing(scores)
     resolution = common_resolution(Fraction(1, score.resolution) for score in scores)
     parts: dict[Part, tuple[Voice, list[Note], list[Control], list[Event]]] = {}
     changes: dict[str, dict[int, Any]] = {name: {} for name in _CHANGES}

@@ -7,6 +7,7 @@ from itertools import chain, pairwise, repeat
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 
+from ...synth.arrange import folded_tempos
 from ...synth.errors import quote
 from ...synth.midi.general_midi import program_title
 from ...synth.score import PERCUSSION, Note, Score, Voice, Written
@@ -239,10 +240,8 @@ def _settings(phrase: Borrowed, outer: Setting) -> list[tuple[int, Setting]]:
     score, folded = phrase
     changes: defaultdict[int, dict[str, Any]] = defaultdict(dict)
     changes[0] = {"metre": outer.metre or score.metre, "key": outer.key or score.key}
-    times = score.tempo_map()
-    for tick, tempo in score.tempos:
-        time = int(times.seconds(tick) / folded.tick_seconds)
-        changes[time]["tempo"] = Fraction(outer.tempo * tempo, score.tempo)
+    for tick, tempo in folded_tempos(score, folded).items():
+        changes[tick]["tempo"] = Fraction(outer.tempo * tempo, score.tempo)
     for field, values in (("metre", folded.metres), ("key", folded.keys)):
         for tick, value in values:
             changes[tick][field] = value

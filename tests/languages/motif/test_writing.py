@@ -8,8 +8,10 @@ import mido
 import pytest
 
 from tests.support.command import SCORES
+from tests.support.scores import heard
 from tutti.languages.common.source import Source
 from tutti.shell import Session
+from tutti.synth.arrange import sequence, steady
 from tutti.synth.formats.readers import read_music
 from tutti.synth.pitch import spelling_name
 from tutti.synth.score import Key
@@ -178,3 +180,15 @@ def test_the_bundled_pieces_pass_their_bar_checks_and_survive_midi(tutti, name):
 )
 def test_refusals(tutti, source, words):
     tutti.render("motif", source).refused(words)
+
+
+def test_a_note_that_rings_into_the_next_phrase_keeps_its_seconds():
+    first, second = music("[{c* {@tempo 240 d}} ~]"), music("@tempo 60 e f")
+    whole = sequence([first, second])
+    assert in_beats(whole, whole.tempo_map().tempos) == [(0, 120), (1, 60)]
+    assert [note[:3] for note in heard(steady(whole))] == [
+        (0, 1, 60),
+        (0.5, 1, 64),
+        (1, 0.25, 62),
+        (1.5, 1, 65),
+    ]
