@@ -44,7 +44,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(autouse=True)
 def private_home(tmp_path, tmp_path_factory, monkeypatch):
-    """Work in an empty folder, away from the user's settings, journal and history."""
+    """Work in an empty folder, away from the user's settings, journal, history and browser."""
     home = tmp_path_factory.mktemp("home")
     for name in [name for name in os.environ if name.startswith("XDG_")]:
         monkeypatch.delenv(name)
@@ -55,6 +55,7 @@ def private_home(tmp_path, tmp_path_factory, monkeypatch):
     # Windows is asked for its folders, and does not go by the home.
     for name in ("APPDATA", "LOCAL_APPDATA"):
         monkeypatch.setenv(f"WIN_PD_OVERRIDE_{name}", str(home / "data"))
+    monkeypatch.setenv("BROWSER", "true")
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.chdir(tmp_path)
     return home

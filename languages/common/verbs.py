@@ -9,8 +9,10 @@ from ...synth.errors import quote
 Arguments = dict[str, dict[str, Any]]  # each name or flag, with its settings for argparse
 
 FLAG = {"action": "store_true"}
+TWO_STAVES = "--two-staves"
 OUT: Arguments = {
-    "-o": {"dest": "out", "metavar": "OUT", "help": "a file, such as .mid .wav .musicxml or .svg"}
+    "-o": {"dest": "out", "metavar": "OUT", "help": "a file, such as .mid .mp3 .svg or .html"},
+    TWO_STAVES: FLAG | {"help": "engrave four voices as in a hymn book"},
 }
 
 

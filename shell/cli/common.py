@@ -42,7 +42,7 @@ def open_bench(
     engine = Engine(world, Table(), open_player, seed=options.seed, studio=studio(options))
     for entry in channel_entries(options) if lines is None else ():
         engine.run(entry)
-    return Bench(engine)
+    return Bench(engine, two_staves=getattr(options, "two_staves", False))
 
 
 def channel_entries(options: Namespace) -> list[Entry]:

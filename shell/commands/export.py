@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Callable
+from pathlib import Path
 
 from ...languages.commands import Commands, Effect
+from ...languages.common.verbs import TWO_STAVES
 from ...languages.registry import LANGUAGES
 from ...synth.arrange import gather
 from ...synth.errors import TuttiError, quote
-from ...synth.files import user_path
+from ...synth.files import file_error, user_path
 from ...synth.player.api import SilentPlayer
 from ...synth.score import Music
 from ..store import script
@@ -56,12 +58,39 @@ def _as(call: ShellCall) -> None:
 
 @command(
     ":write[!] FILE [X]",
-    "export as .mid .wav .abc .ly .musicxml or .svg",
+    "export as .mid .wav .mp3 .svg .html .musicxml .ly .abc...",
     Effect.NONE,
     ":write! rise.mid c e g",
 )
 def _write(call: ShellCall) -> None:
-    write(call, call.word("a file"), call.music)
+    call.bench.two_staves = call.flag(TWO_STAVES)
+    name = call.word("a file")
+    call.bench.two_staves |= call.flag(TWO_STAVES)
+    write(call, name, call.music)
+
+
+@command(":show [X]", "see and hear the score in a browser", Effect.NONE, ":show c d e [c e g]*")
+def _show(call: ShellCall) -> None:
+    from shutil import rmtree
+    from tempfile import mkdtemp
+
+    from ..terminal.browser import open_page
+
+    call.bench.two_staves = call.flag(TWO_STAVES)
+    name, music = call.rest.code.strip(), call.music()
+    if not call.engine.host.turn.outside.writes:
+        return
+    try:
+        path = Path(mkdtemp(prefix="tutti-"), "score.html")
+    except OSError as error:
+        raise file_error("write", Path("score.html"), error) from None
+    try:
+        call.bench.write(path, music, replace=True, title=name if name.isidentifier() else "")
+    except BaseException:
+        rmtree(path.parent, ignore_errors=True)
+        raise
+    opened = open_page(path)
+    call.host.notice(f"opened {path}" if opened else f"found no browser; the page is {path}")
 
 
 @command(

@@ -26,9 +26,10 @@ from .sources import KINDS, MUSIC, SCRIPT, File, find_bundled, open_file
 class Bench:
     """The `Workbench` of commands, verbs and `Session`."""
 
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, *, two_staves: bool = False) -> None:
         self.engine = engine
         self.host = engine.host
+        self.two_staves = two_staves  # whether what it writes is laid out as a hymn
 
     @property
     def at_terminal(self) -> bool:
@@ -161,7 +162,9 @@ class Bench:
         if title and not score.title:
             score = score._replace(title=title)
         progress = self.host.progress
-        options = Options(self.engine.studio, lambda done: progress(f"{path}: {done:.0%}"))
+        options = Options(
+            self.engine.studio, lambda done: progress(f"{path}: {done:.0%}"), self.two_staves
+        )
         try:
             content = writer(score, options) if self.host.turn.outside.writes else b""
             self.host.write_files({path: content}, replace=replace)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby, pairwise
 from math import prod
+from textwrap import wrap
 
 from ..notation.clefs import DRUM_CLEF
 from ..notation.drums import drum
@@ -33,6 +34,7 @@ from . import Options
 _SUFFIXES = {-2: "eses", -1: "es", 0: "", 1: "is", 2: "isis"}
 _NOTEHEADS = {"normal": "()", "x": "cross", "circle-x": "xcircle"}
 _PAGE_HEIGHT, _MARGINS, _BETWEEN_STAVES = 297, 50, 8  # in millimetres
+_TITLE_WIDTH = 56  # letters
 _RED = f'#"{FAULT_COLOUR}"'
 _VOICES = (r"\voiceOne", r"\voiceTwo", r"\voiceThree", r"\voiceFour")
 
@@ -49,7 +51,10 @@ def text(score: Score, *, grand_staff: bool = True) -> str:
 def _source(score: Score, conventions: Conventions) -> str:
     title, _, parts = sheet = lay_out(score, conventions)
     lines = [r'\version "2.24.0"', "", r"\header {"]
-    if title:
+    if len(title) > _TITLE_WIDTH:
+        rows = " ".join(map(_string, wrap(title, _TITLE_WIDTH)))
+        lines.append(rf"  title = \markup \center-column {{ {rows} }}")
+    elif title:
         lines.append(f"  title = {_string(title)}")
     lines += ["  tagline = ##f", "}", ""]
     height = _MARGINS + sum(_height(staff) for part in parts for staff in part.staves)
@@ -160,10 +165,6 @@ class _Staves:
 
     def _voice(self, staff: Staff, voice: int, drums: bool) -> Iterator[str]:
         shared, measures = False, self._sheet.measures
-        entries = (entry for bar in staff.bars for entry in bar.get(voice, ()))
-        lower = all(staff is not part.staves[0] for part in self._sheet.parts)
-        if (lower or staff.verse_count(voice)) and any(entry.marks.dynamic for entry in entries):
-            yield r"\dynamicUp"
         for present, group in groupby(enumerate(staff.bars), lambda bar: voice in bar[1]):
             if not present:
                 indexes = [index for index, _ in group]
@@ -327,7 +328,8 @@ def _entry(entry: Entry, drums: bool) -> str:
         word = pitches[0] if pitches else "rs"[entry.hidden]
     word += (r"\breve" if slot.value == BREVE else str(WHOLE // slot.value)) + "." * slot.dotted
     word += "~" * entry.tied_on + "-." * marks.staccato + "->" * marks.accent
-    word += (marks.dynamic and f"\\{marks.dynamic}") + ")" * marks.slur_end + "(" * marks.slur_start
+    word += marks.dynamic and "^" * marks.dynamic_above + f"\\{marks.dynamic}"
+    word += ")" * marks.slur_end + "(" * marks.slur_start
     word += r"\fermata" * marks.fermata
     if marks.fault:
         word += rf"^\markup \with-color {_RED} \small \italic {_string(marks.fault)}"

@@ -27,6 +27,9 @@ _OPTIONS = {
     "xmlIdSeed": 1,  # the same music gives the same file
 }
 _PIXELS = 0.45  # to one of verovio's units, which are tenths of a millimetre
+# Text is spaced for Times, so only a font of the same widths will do.
+_FONTS = "Times New Roman, Times, Liberation Serif, Nimbus Roman, serif"
+_TITLE_WIDTH = 64  # letters, at full size
 _STROKES = "ellipse, path, polygon, polyline, rect {stroke: currentColor}"
 _STYLE = f"{_STROKES} .tempo {{font-weight: bold}} .mNum {{font-style: italic}}"
 _QUARTER_NOTE = (
@@ -58,6 +61,15 @@ def _tidy(drawing: Element) -> None:
         ]
         if parent.get("class") == "tempo":
             _draw_metronome(parent)
+        elif parent.get("class", "").startswith("pgHead"):
+            _fit_title(parent)
+
+
+def _fit_title(head: Element) -> None:
+    for line in head.iterfind(".//tspan[@font-size]"):
+        if line.text and len(line.text) > _TITLE_WIDTH:
+            size = int(line.attrib["font-size"].removesuffix("px"))
+            line.set("font-size", f"{size * _TITLE_WIDTH // len(line.text)}px")
 
 
 def _draw_metronome(tempo: Element) -> None:
@@ -85,7 +97,7 @@ def _picture(pages: Iterator[Element]) -> Element:
         page_width, page_height = (int(page.attrib[side][:-2]) for side in ("width", "height"))
         for drawing in page.findall("svg"):
             _tidy(drawing)
-            drawing.attrib |= {"class": "page", "y": str(height)}
+            drawing.attrib |= {"class": "page", "y": str(height), "font-family": _FONTS}
             drawing.attrib |= {"width": str(page_width), "height": str(page_height)}
             picture.append(drawing)
         width, height = max(width, page_width), height + page_height

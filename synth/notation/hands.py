@@ -35,13 +35,11 @@ def hands(tones: list[Tone], measures: Measures) -> list[list[Tone]]:
     upper: list[Tone] = []
     lower: list[Tone] = []
     for bar in bars:
-        share = _best([strand for line in by_line(bar) for strand in _strands(line)])
-        if low:
-            own = [t for t in bar if t.line not in low], [t for t in bar if t.line in low]
-            if all(len(by_line(hand)) == 1 for hand in own) or (
-                sum(map(_cost_in_either_clef, own)) <= _cost(*share) + _LOYALTY
-            ):
-                share = own
+        share = [t for t in bar if t.line not in low], [t for t in bar if t.line in low]
+        if any(len(by_line(hand)) != 1 for hand in share):
+            best = _best([strand for line in by_line(bar) for strand in _strands(line)])
+            if not low or sum(map(_cost_in_either_clef, share)) > _cost(*best) + _LOYALTY:
+                share = best
         upper += share[0]
         lower += share[1]
     return [upper, lower]

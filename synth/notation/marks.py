@@ -1,7 +1,10 @@
 """Dynamics, articulation, slurs, fermatas, lyrics and the names of faults."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 from heapq import merge
+from itertools import groupby
+from operator import itemgetter
 
 from ..score import UNWRITTEN
 from .sheet import Marks, Syllable
@@ -13,24 +16,39 @@ _STACCATO = Fraction(1, 2)
 UNMARKED = Marks()
 
 
-def marks(voices: list[list[Chord]]) -> list[list[Marks]]:
-    """Return the marks of each chord, for all the voices of one part."""
+def marks(voices: list[list[Chord]], lower: int) -> list[list[Marks]]:
+    """Return the marks of each chord, for all the voices of one part.
+
+    Those from `lower` on are not on its top staff.
+    """
     result = [_articulation(voice) for voice in voices]
     _add_written(voices, result)
+    sung = any(each.lyrics for voice in result for each in voice)
+    for _, group in groupby(_dynamics(voices), itemgetter(0)):
+        together = list(group)
+        for turn, (_, number, index, dynamic) in enumerate(together):
+            # One stands between a keyboard's staves, or clear of the words; two stand outside.
+            above = not turn if len(together) > 1 else sung or number >= lower
+            marked = result[number][index]
+            result[number][index] = marked._replace(dynamic=dynamic, dynamic_above=above)
+    return result
+
+
+def _dynamics(voices: list[list[Chord]]) -> Iterator[tuple[int, int, int, str]]:
+    """Yield the time, voice and index of each chord that needs a dynamic, and the dynamic."""
     levels = merge(*(_levels(number, voice) for number, voice in enumerate(voices)))
     in_force: dict[int, str] = {}
-    printed_at, printed, before = -1, "", ""
     sounded: dict[int, int] = {}
+    printed_at, printed, before = -1, "", ""
     for start, number, index, level in levels:
         dynamic = _DYNAMICS[min(_DYNAMICS, key=lambda each: (abs(each - level), -each))]
         own = in_force.get(number, printed)
         # One mark serves all the voices that make the same change at their next note.
         follows = start == printed_at or (own == before and sounded.get(number, -1) < printed_at)
         if dynamic != own and not (dynamic == printed and follows):
-            result[number][index] = result[number][index]._replace(dynamic=dynamic)
+            yield start, number, index, dynamic
             printed_at, printed, before = start, dynamic, own
         in_force[number], sounded[number] = dynamic, start
-    return result
 
 
 def _add_written(voices: list[list[Chord]], result: list[list[Marks]]) -> None:

@@ -64,7 +64,7 @@ class PartWriter:
             plans = self._plans()
             lines = [line for plan in plans for line in plan.voices]
             budget.check_bars(self._measures, max(length, self.end), budget.voices + len(lines))
-            marked = iter(marks(lines))
+            marked = iter(marks(lines, len(plans[0].voices)))
             self._staves = []
             for plan in plans:
                 staff = [(line, next(marked)) for line in plan.voices]

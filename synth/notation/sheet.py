@@ -90,6 +90,7 @@ class Syllable(NamedTuple):
 
 class Marks(NamedTuple):
     dynamic: str = ""
+    dynamic_above: bool = False
     staccato: bool = False
     accent: bool = False
     slur_start: bool = False

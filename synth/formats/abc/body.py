@@ -46,10 +46,10 @@ class Body:
 
     def _bar(self, index: int) -> None:
         measure, staff = self._sheet.measures[index], self._staff
-        if index and measure.new_metre:
-            self._words.append("[M:{}/{}] ".format(*measure.metre))
         if index and measure.new_key and not self._drums:
             self._words.append(f"[K:{key_field(measure.key)}] ")
+        if index and measure.new_metre:
+            self._words.append("[M:{}/{}] ".format(*measure.metre))
         if not self._voice and staff.changes_clef(index):
             self._words.append(f"[K:{clef_field(staff.clefs[index])}] ")
         if self._voice in staff.bars[index]:
@@ -103,7 +103,7 @@ def _entry(entry: Entry, texts: str, pitches: Pitches) -> Iterator[str]:
         yield "{" + "".join(pitches.chord(grace.heads) for grace in graces) + "}"
     yield texts + (marks.fault and annotation("_", marks.fault))
     yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
-    yield "H" * marks.fermata + "L" * marks.accent + "." * marks.staccato
+    yield "!fermata!" * marks.fermata + "L" * marks.accent + "." * marks.staccato
     yield pitches.chord(heads) or "zx"[hidden]
     yield length(slot.value + slot.value // 2 * slot.dotted)
     yield "-" * tied_on + ")" * marks.slur_end + " " * (not slot.beamed)

@@ -51,9 +51,10 @@ def numeral(words: str, after: str) -> str:
     return tag("harmony", root + tag("kind", "none", text="") + after, placement="below")
 
 
-def directions(marks: Marks, after: str, over: bool) -> Iterator[str]:
+def directions(marks: Marks, after: str) -> Iterator[str]:
     if marks.dynamic:
-        yield _direction(tag("dynamics", tag(marks.dynamic)), after, "above" if over else "below")
+        placement = "above" if marks.dynamic_above else "below"
+        yield _direction(tag("dynamics", tag(marks.dynamic)), after, placement)
     if marks.fault:
         yield _direction(tag("words", escaped(marks.fault), color=FAULT_COLOUR), after)
 

@@ -203,9 +203,7 @@ class _Measures:
                 yield from self._notes(entry.graces, turn, place, start)
             notations = lyrics = ""
             if marks is not UNMARKED:
-                # Dynamics stand between a keyboard's staves, and clear of a singer's words.
-                over = bool(number or singers)
-                yield from markup.directions(marks, place.voice + place.staff, over)
+                yield from markup.directions(marks, place.voice + place.staff)
                 notations = "".join(markup.notations(marks, in_part, below=voice % 2 == 1))
                 above = len(singers) > 1 and not voice
                 lyrics = "".join(markup.lyrics(marks.lyrics, above))

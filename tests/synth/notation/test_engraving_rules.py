@@ -33,6 +33,7 @@ def melody(*items, **fields):
         ((2, 4), "2/3 1/3 1/3", r"\tuplet 3/2 { c4 c8 } \tuplet 3/2 { c8 r8 r8 }"),
         ((3, 4), "3/5 3/5 3/5 3/5 3/5", r"\tuplet 5/3 { c4 c4 c4 c4 c4 }"),
         ((1, 4), "1/3 1/9 1/9 1/9 1/3", r"\tuplet 3/2 { c8 \tuplet 3/2 { c16 c16 c16 } c8 }"),
+        ((2, 4), "6/5 1/5 1/5 1/5 1/5", r"c4~ \tuplet 5/4 { c16 c16 c16 c16 c16 }"),
         ((1, 4), "2/3 2/3 2/3", r"\tuplet 3/2 { c4 c8~ } | \tuplet 3/2 { c8 c4 }"),
     ],
 )
@@ -117,6 +118,13 @@ def test_styles_become_marks():
         (3, C, Style(slur_start=True)),
     ]
     assert melody(*notes) == r"c4\p( c4) c4-. c4~->\f | c4 c2."
+
+
+def test_two_hands_share_a_dynamic_or_have_theirs_apart():
+    soft, loud = Style(dynamic=48), Style(dynamic=96)
+    right = line((1, None), (3, 76, soft), (4, 76, loud))
+    left = line((4, 48, soft), (4, 48, Style(dynamic=32)))
+    assert lilypond_voices(score_of(right, left)) == [r"r4 e''2. | e''1^\f", r"c1^\p | c1\pp"]
 
 
 def test_a_played_line_is_rounded_to_what_was_meant():

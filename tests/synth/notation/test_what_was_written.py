@@ -41,7 +41,7 @@ def test_changes_are_printed_in_every_format(render):
     assert found == [["120", "100"], ["4", "3"], ["0", "4"]]
     source = " ".join(render(text, "ly").split())
     assert r"""f'4 \bar "||" | \key e \major \time 3/4 \tempo 4 = 100 e'4 fis'4""" in source
-    assert "F2 || [M:3/4] [K:E] [Q:1/4=100]E2 F2 G2 |]" in render(text, "abc")
+    assert "F2 || [K:E] [M:3/4] [Q:1/4=100]E2 F2 G2 |]" in render(text, "abc")
     picture = render(text, "svg")
     assert drawn(picture, "tempo") == ["= 120", "= 100"]
     assert (len(drawn(picture, "meterSig")), len(drawn(picture, "keyAccid"))) == (2, 4)
@@ -196,6 +196,14 @@ def test_faults_are_coloured_and_named_once_and_numerals_stand_under_the_bass():
     assert b'%%voicecolor #D01818\n"_I"C,4 "_ii"D,4' in abc.encode(score, options)
     source = lilypond.text(score)
     assert source.count(r"\tweak color") == 4 and '"I"2 "ii"2' in source
+
+
+def test_two_staves_are_asked_for_by_a_flag(tutti, render):
+    amen = "[{+c* +c*} {a* g*} {f* e*} {-f* c*}]"
+    assert render(amen, "ly", "--two-staves").count(r"\new Voice") == 4
+    forms = ("--two-staves a.ly x", "b.ly --two-staves x", "c.ly x --two-staves")
+    tutti.script(f"x = {amen}", *(f":write {form}" for form in forms)).ok()
+    assert all("tenor, bass" in Path(f"{name}.ly").read_text() for name in "abc")
 
 
 def test_four_voices_stand_on_four_staves_or_on_two():
