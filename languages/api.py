@@ -70,6 +70,9 @@ class Language(ABC, Generic[State]):
         self.parse(source)
         return Names()
 
+    def review(self, source: Source) -> None:
+        """Raise, or warn of, what is wrong with a program that parses, without running it."""
+
     def operates(self, code: str) -> bool:
         """Tell whether a text that uses this language's names has its operators, beyond doubt."""
         return False

@@ -40,6 +40,13 @@ class Command(NamedTuple):
     def name(self) -> str:
         return self.usage.split()[0].removeprefix(":").removesuffix("[!]")
 
+    @property
+    def names_music(self) -> bool:
+        """Whether its first argument is a new name, for the music that it makes."""
+        return self.effect is Effect.DEFINES and bool(
+            re.match(r"\S+ (\[NAME]$|NAME \[[XI])", self.usage)
+        )
+
 
 class Commands(list[Command]):
     """A group of commands, which `:help` lists under its title."""

@@ -20,7 +20,7 @@ from tutti.languages.common.tables import grammar_of
 from tutti.languages.registry import LANGUAGES
 
 FOLDERS = ("shell", "languages", "synth", "scores")
-SHAPE = "__init__ words lexer tree parser language highlight"
+SHAPE = "__init__ words lexer tree parser language highlight outline"
 
 
 def imports(path):

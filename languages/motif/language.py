@@ -27,6 +27,7 @@ from .to_score import BarCheck, perform
 
 _FRAMES = 1000 + 12 * MAX_NESTING
 _MOST_WARNINGS = 10
+_MOST_REVIEWED = 20_000  # atoms whose bars are checked while an editor waits
 _OPEN_DIRECTIVE = re.compile(r"@\w+[\w\s#/]*$")
 
 
@@ -70,6 +71,16 @@ class Motif(Language[State]):
                 self._check_bars(program.statements)
             if mode is Mode.ENTRY:
                 self._warn(slips(program))
+
+    def review(self, source: Source) -> None:
+        program, resolver = parse(source), Resolver(self.host)
+        with recursion_room(_FRAMES):
+            if not program.items:
+                self._declare(program.statements, resolver)
+                return
+            figure = resolver.resolve(program, Scope(ChainMap(), ChainMap()))
+            if figure.atoms <= _MOST_REVIEWED:
+                self._warn(missed_bar_lines(*self._perform(figure, program.span)))
 
     def _declare(self, statements: list[tree.Statement], resolver: Resolver) -> None:
         old = self._state

@@ -61,7 +61,10 @@ _OWN = {
     "play": Verb("play:play", _FILE | _SECONDS, "play a program or a music file"),
     "run": Verb("play:run", _FILE, "evaluate a program and print, with no sound"),
     "render": Verb("play:render", _FILE | OUT | _SECONDS, "write what a program would play"),
-    "send": Verb("send:send", _SEND, "run a text in a shell that is open, as if it were pasted"),
+    "send": Verb("editors:send", _SEND, "run a text in a shell that is open, as if it were pasted"),
+    "lsp": Verb(
+        "editors:lsp", {"--stdio": FLAG | {"help": "which is always so"}}, "be a language server"
+    ),
     "ports": Verb("listings:ports", {}, "list the outputs and inputs"),
     "examples": Verb("listings:examples", {}, "list the bundled scores"),
     "doctor": Verb("doctor:doctor", {}, "test the sound path, and say how to mend it"),

@@ -68,8 +68,8 @@ class Replay(World):
 
     writes = False
 
-    def __init__(self) -> None:
-        super().__init__(Console(_Nowhere(), _Nowhere(), plain=True), lambda prompt: None)
+    def __init__(self, console: Console | None = None) -> None:
+        super().__init__(console or Console(_Nowhere(), _Nowhere()), lambda prompt: None)
 
     def write_files(
         self, contents: Mapping[Path, files.Content], /, *, replace: bool = True

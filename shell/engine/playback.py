@@ -14,7 +14,7 @@ from .setup import EVERYTHING
 class Playback:
     """Starts its player at the first need, so that silent work costs no process."""
 
-    def __init__(self, open_player: Callable[[], Player]) -> None:
+    def __init__(self, open_player: Callable[[], Player] = SilentPlayer) -> None:
         self._open = open_player
         self._player: Player | None = None
         self._loops: Mapping[str, Loop] = {}

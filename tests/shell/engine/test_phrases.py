@@ -105,7 +105,7 @@ def test_a_file_is_replaced_only_with_a_bang(tutti, command):
 @pytest.mark.parametrize(
     ("entry", "cause"),
     [
-        (":loop", "needs the name of a phrase"),
+        (":loop", "needs a phrase"),
         (":loop themee", "did you mean `theme`?"),
         (":loop number", "not music"),
         (":loop it", ":keep"),

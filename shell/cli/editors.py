@@ -1,4 +1,4 @@
-"""`tutti send`."""
+"""`tutti send` and `tutti lsp`."""
 
 import sys
 from argparse import Namespace
@@ -31,3 +31,10 @@ def send(options: Namespace, console: Console) -> int:
         if said:
             show(said.removesuffix("\n"))
     return status
+
+
+def lsp(options: Namespace, console: Console) -> int:
+    from ..lsp.server import server
+
+    server.start_io()
+    return DONE

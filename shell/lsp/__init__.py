@@ -1,0 +1,1 @@
+"""`tutti lsp`: a language server. It runs no program, and writes no file."""
