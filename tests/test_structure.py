@@ -97,7 +97,7 @@ def test_a_wheel_holds_every_file_and_renders_outside_the_checkout(tmp_path):
     shipped = {
         f"tutti/{p.relative_to(source).as_posix()}" for p in source.rglob("*") if p.is_file()
     }
-    for name in ("setup.cfg", "pyproject.toml", "README.md"):
+    for name in ("setup.cfg", "pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", "dist", source]
     subprocess.run(build, check=True, capture_output=True)

@@ -13,7 +13,7 @@ _INTRODUCTION = """\
 Type music and hear it: `c d e`. New here? Try `:help tour`.
 `:help NAME` explains a command, a language, a keyword, a function or a phrase. X is a phrase, \
 a file or an entry; left out, it is `it`, the last thing played. Ctrl-C silences, Ctrl-D leaves."""
-_USAGE_WIDTH = 26
+_USAGE_WIDTH = 24
 
 
 def topics(groups: list[Commands]) -> list[str]:
@@ -60,8 +60,12 @@ def _meanings(word: str, engine: Engine) -> list[str]:
 def _overview(groups: list[Commands]) -> str:
     lines = [_INTRODUCTION]
     for group in groups:
-        rows = (f"  {each.usage:{_USAGE_WIDTH - 2}}  {each.summary}" for each in group)
-        lines += ["", group.title, *rows]
+        lines += ["", group.title]
+        for usage, summary, *_ in group:
+            if len(usage) > _USAGE_WIDTH:
+                lines.append(f"  {usage}")
+                usage = ""
+            lines.append(f"  {usage:{_USAGE_WIDTH}}  {summary}")
     return "\n".join(lines)
 
 
