@@ -29,6 +29,10 @@ class Host(Protocol):
     def is_guest(self) -> bool:
         """Whether an entry came to this language by a keyword, amid the entries of another."""
 
+    @property
+    def stands_alone(self) -> bool:
+        """Whether a whole program is running, apart from the entries and their phrases."""
+
     def play(self, music: Music) -> None:
         """Give music that is the program's result: it is heard, or rendered."""
 

@@ -216,6 +216,10 @@ class EngineHost:
     def is_guest(self) -> bool:
         return self._is_guest
 
+    @property
+    def stands_alone(self) -> bool:
+        return not self._shares_phrases
+
     def play(self, music: Music) -> None:
         if self._definitions.origin(self._subject) == self._language:
             music = self._definitions.setup.of(self._subject).dress(music)
