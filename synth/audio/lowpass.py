@@ -54,7 +54,7 @@ def _impulse_response(first: Curve, second: Curve) -> Curve:
 def _hand_over(endings: Signal, carry: Curve, memory: Signal) -> Signal:
     """Return the two frames before each run, given how each run would end after silence.
 
-    The runs of all spans are first chained side by side, so that the long loop is over spans only.
+    The runs of all spans are first chained side by side, so that no loop is long.
     """
     tones, spans = endings.shape[:2]
     # Each ending is row 0, plus rows 1 and 2 weighted by the two frames before its span.
@@ -66,7 +66,13 @@ def _hand_over(endings: Signal, carry: Curve, memory: Signal) -> Signal:
         later += earlier[:, :1] * weights[0] + earlier[:, 1:] * weights[1]
     frames = np.empty((2, spans + 1, tones))
     frames[:, 0] = memory[:, 2:].T
-    for span, (own, older, newer) in enumerate(chain[-1].transpose(2, 0, 1, 3)):
-        frames[:, span + 1] = own + older * frames[0, span] + newer * frames[1, span]
+    # Then each span is chained to the one before, the two before that, and so on, doubling.
+    whole, reach = chain[-1].copy(), 1
+    while reach < spans:
+        earlier, later = whole[:, :, :-reach], whole[:, :, reach:]
+        joined = earlier[:, :1] * later[1] + earlier[:, 1:] * later[2]
+        joined[0] += later[0]
+        later[:], reach = joined, 2 * reach
+    frames[:, 1:] = whole[0] + whole[1] * frames[0, 0] + whole[2] * frames[1, 0]
     handed = chain[:-1, 0] + chain[:-1, 1] * frames[0, :-1] + chain[:-1, 2] * frames[1, :-1]
     return handed.transpose(3, 2, 0, 1).astype(np.float32, order="C")

@@ -4,6 +4,7 @@ import mmap
 import struct
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from functools import cache
 from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
@@ -190,9 +191,14 @@ def _ranges(starts: Sequence[int], count: int) -> list[slice]:
 
 
 def _zone(target: int, generators: dict[int, int], modulators: dict[Route, int]) -> Zone:
-    bounds = (generators.get(kind, 0x7F00) for kind in (Generator.KEYS, Generator.VELOCITIES))
-    keys, velocities = (range(both & 0xFF, (both >> 8 & 0xFF) + 1) for both in bounds)
+    keys = _bounds(generators.get(Generator.KEYS, 0x7F00))
+    velocities = _bounds(generators.get(Generator.VELOCITIES, 0x7F00))
     return Zone(target & 0xFFFF, generators, modulators, keys, velocities)
+
+
+@cache
+def _bounds(both: int) -> range:
+    return range(both & 0xFF, (both >> 8 & 0xFF) + 1)
 
 
 def _zones(

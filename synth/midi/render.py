@@ -1,11 +1,11 @@
 """Turn a whole Score into MIDI messages in order of time."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from heapq import heappop, heappush, merge
-from itertools import repeat
-from math import inf
+from itertools import chain, count, repeat
+from operator import itemgetter
 
 from ..score import Control, Event, Note, Score
 from .channels import Channels
@@ -18,11 +18,10 @@ _Item = Note | Control | Event
 
 
 def _keyed(
-    voice: int, rank: int, items: Iterable[_Item]
+    voice: int, rank: int, items: Sequence[_Item]
 ) -> Iterator[tuple[int, int, int, int, _Item]]:
     """Put a key that never ties before each item."""
-    for count, item in enumerate(items):
-        yield item[0], voice, rank, count, item
+    return zip(map(itemgetter(0), items), repeat(voice), repeat(rank), count(), items)
 
 
 def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Message]]:
@@ -42,19 +41,6 @@ def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Me
     sounding: list[tuple[int, int, int, int]] = []  # end, voice, channel, pitch
     ended: defaultdict[tuple[Channels, int, int], list[int]] = defaultdict(list)
 
-    def release(until: float) -> Iterator[tuple[int, int, Message]]:
-        while sounding and sounding[0][0] <= until:
-            end, voice, channel, pitch = heappop(sounding)
-            channels = seats[voice][0]
-            offs = channels.note_off(channel, pitch)
-            if len(offs) == 1:
-                yield end, voice, offs[0]
-                continue
-            # Unisons on one channel end together, but each in the voice that struck it.
-            ended[channels, channel, pitch].append(voice)
-            if offs:
-                yield from zip(repeat(end), ended.pop((channels, channel, pitch)), offs)
-
     lines: list[tuple[int, int, tuple[_Item, ...]]] = [(NO_VOICE, 0, score.events)]
     for index, (_, one) in enumerate(parts):
         # The pressure on a key comes after its note, and other events before.
@@ -62,15 +48,29 @@ def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Me
         others = tuple(event for event in one.events if event.data[0] & 0xF0 != KEY_PRESSURE)
         ranked: list[tuple[_Item, ...]] = [others, one.controls, one.notes, pressures]
         lines += [(index, rank, items) for rank, items in enumerate(ranked)]
-    for tick, voice, _, _, item in merge(*(_keyed(*line) for line in lines if line[2])):
+    items = merge(*(_keyed(*line) for line in lines if line[2]))
+    for tick, voice, _, _, item in chain(items, [(0, NO_VOICE, 0, 0, None)]):
         time = (tick * above + half) // below
-        if sounding and sounding[0][0] <= time:
-            yield from release(time)
+        while sounding and (sounding[0][0] <= time or item is None):
+            end, player, channel, pitch = heappop(sounding)
+            channels = seats[player][0]
+            offs = channels.note_off(channel, pitch)
+            if len(offs) == 1:
+                yield end, player, offs[0]
+                continue
+            # Unisons on one channel end together, but each in the voice that struck it.
+            ended[channels, channel, pitch].append(player)
+            if offs:
+                yield from zip(repeat(end), ended.pop((channels, channel, pitch)), offs)
         if isinstance(item, Note):
             channels, part, setup = seats[voice]
-            end = max(time + 1, ((tick + item.duration) * above + half) // below)
+            end = ((tick + item.duration) * above + half) // below
+            if end <= time:
+                end = time + 1
             messages = channels.note_on(part, setup, item, end)
             heappush(sounding, (end, voice, messages[-1][0] & 0x0F, item.pitch))
+        elif item is None:
+            return
         elif isinstance(item, Control):
             channels, part, setup = seats[voice]
             messages = channels.control(part, setup, item.number, item.value)
@@ -83,4 +83,3 @@ def timed_messages(score: Score, scale: Fraction) -> Iterator[tuple[int, int, Me
             messages = channels.event(part, setup, item.data)
         for message in messages:
             yield time, voice, message
-    yield from release(inf)

@@ -132,6 +132,9 @@ def _track(data: bytes, tick: int, whole: bool) -> Track:
     while offset < size or not whole:
         if (delta := data[offset]) < 0x80:
             offset += 1
+        elif data[offset + 1] < 0x80:
+            delta = (delta & 0x7F) << 7 | data[offset + 1]
+            offset += 2
         else:
             delta, offset = _number(data, offset)
         if delta:

@@ -16,7 +16,9 @@ from mido.midifiles.meta import encode_variable_int
 from ...arrange import steady
 from ...errors import TuttiError
 from ...midi.constants import (
+    CHANNELS,
     DEVICE_NAME,
+    KEY_PRESSURE,
     MARKER,
     META,
     NOTE_OFF,
@@ -50,6 +52,11 @@ def _number(value: int) -> bytes:
     return bytes(encode_variable_int(value))
 
 
+def _framed(data: bytes) -> bytes:
+    """In a file, SysEx states its length."""
+    return data[:1] + _number(len(data) - 1) + data[1:] if SYSEX <= data[0] < META else data
+
+
 class _Track:
     """`waiting` holds events that go in before the first message at or after their time."""
 
@@ -71,14 +78,13 @@ class _Track:
                 data += _number(_MAX_DELTA) + meta.text_event(TEXT, "")
                 delta -= _MAX_DELTA
             data += _number(delta)
-        if SYSEX <= message[0] < META:
-            message = (message[0], *_number(len(message) - 1), *message[1:])
         data.extend(message)
 
     def _catch_up(self, time: float) -> None:
         self._due = inf
         while self._waiting and self._waiting[0].time <= time:
-            self.add(*self._waiting.popleft())
+            tick, data = self._waiting.popleft()
+            self.add(tick, _framed(data))
         self._due = self._waiting[0].time if self._waiting else inf
 
     def chunk(self, end: int) -> bytes:
@@ -158,20 +164,23 @@ def _from_voices(score: Score) -> bytes:
 def _perform(score: Score, scale: Fraction, tracks: list[_Track], places: list[int]) -> None:
     """Add the messages. `places` has the track of each voice, and last that of no voice."""
     ports = [voice.port for voice in score.voices] + [None]
-    # For each port, the last note-off's time and track, by the note-on that would follow it.
-    by_port: dict[str | None, dict[int, tuple[int, int]]] = {port: {} for port in ports}
+    # By port, channel and pitch: the last note-off's place in the order of time and then track.
+    by_port = {port: [[0] * 128 for _ in range(CHANNELS)] for port in set(ports)}
     seats = [(n, tracks[n].add, by_port[port]) for n, port in zip(places, ports, strict=True)]
+    count = len(tracks)
     for time, index, message in timed_messages(score, scale):
         place, add, released = seats[index]
         if (status := message[0]) < NOTE_ON:
-            key = (status + NOTE_ON - NOTE_OFF) << 7 | message[1]
-            if released.get(key, (0, 0)) < (time, place):
-                released[key] = time, place
-        elif status == META and message[1] == TRACK_NAME:
-            continue
-        elif released.get(status << 7 | message[1], (0, 0)) > (time, place):
+            if (order := time * count + place) > released[status - NOTE_OFF][message[1]]:
+                released[status - NOTE_OFF][message[1]] = order
+        elif status < KEY_PRESSURE:
             # Players merge tracks in order, so a later track's note-off would come after this.
-            time += 1
+            if released[status - NOTE_ON][message[1]] > time * count + place:
+                time += 1
+        elif status >= SYSEX:
+            if message[:2] != (META, TRACK_NAME):
+                add(time, _framed(bytes(message)))
+            continue
         add(time, message)
 
 
