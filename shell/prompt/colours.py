@@ -57,7 +57,7 @@ class EntryLexer(Lexer):
     def _fragments(self, text: str) -> StyleAndTextTuples:
         if not text or len(text) > _LONGEST_COLOURED:
             return [("", text)]
-        choice = self._reading.choose(text)
+        choice = self._reading.shown(text)
         offset = choice.command.end if choice.command else 0
         fragments: StyleAndTextTuples = [("class:command", text[:offset])]
         if choice.language is not None:

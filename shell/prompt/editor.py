@@ -122,7 +122,7 @@ class Editor(ShellFront):
         """Return an entry, or a job that another thread has scheduled."""
         if self._jobs:
             return self._jobs.popleft()
-        self._reading.choose.cache_clear()
+        self._reading.forget()
         draft, self._draft = self._draft, Document()
         self._session.app.erase_when_done = False
         self._drawn = True
@@ -200,5 +200,5 @@ class Editor(ShellFront):
                 await run_in_terminal(self._flush)
             elif self._jobs:
                 self._wake()
-            elif self._toolbar != self._draw_toolbar():
+            elif self._reading.catch_up() or self._toolbar != self._draw_toolbar():
                 app.invalidate()
