@@ -80,7 +80,7 @@ def _changes(score: Score) -> list[tuple[int, str]]:
     """Return each change of metre, key and tempo in words, by tick."""
     changes = [(tick, f"{beats}/{unit}") for tick, (beats, unit) in score.metres]
     changes += [(tick, key_name(key.written)) for tick, key in score.keys]
-    changes += [(tick, f"{round(min(tempo, 10**9))} bpm") for tick, tempo in score.tempos]
+    changes += [(tick, f"{min(round(tempo), 10**9)} bpm") for tick, tempo in score.tempos]
     return sorted(changes, key=lambda change: change[0])
 
 

@@ -1,4 +1,4 @@
-"""The bars of a piece, worked out as far as they are asked for, since rounding may add some."""
+"""The bars of a piece in whole ticks, with no end, since rounding may add some."""
 
 from bisect import bisect_right
 
@@ -12,36 +12,37 @@ class Measures:
     """Takes a Score that is `as_written`. Bars are indexed from 0, with or without an upbeat."""
 
     def __init__(self, score: Score) -> None:
-        self._bars = Bars(score)
-        self._measures: list[Measure] = []
-        self._starts = [0]  # and last, the end of those that are known
+        bars = Bars(score)
+        self._times = list(score.metre_map())
+        self._runs: list[Measure] = []  # the first bar in each metre, as if it were whole
+        for time in self._times:
+            number, start, _, metre = bars.at(time)
+            self._runs.append(Measure(number, int(start), 0, bar_length(metre), metre))
+        self._indexes = [run.number - self._runs[0].number for run in self._runs]
 
     def __getitem__(self, index: int) -> Measure:
-        while index >= len(self._measures):
-            self._extend()
-        return self._measures[index]
+        run = bisect_right(self._indexes, index) - 1
+        number, origin, _, end, metre, *_ = self._runs[run]
+        passed = index - self._indexes[run]
+        origin += passed * end
+        if run + 1 < len(self._times):
+            end = min(end, self._times[run + 1] - origin)
+        return Measure(number + passed, origin, max(0, -origin), end, metre)
 
     def index(self, time: int) -> int:
-        while time >= self._starts[-1]:
-            self._extend()
-        return bisect_right(self._starts, time) - 1
+        run = bisect_right(self._times, time) - 1
+        first = self._runs[run]
+        return self._indexes[run] + (time - first.origin) // first.end
 
     def at(self, time: int) -> Measure:
-        return self._measures[self.index(time)]
+        return self[self.index(time)]
 
     def count(self, end: int) -> int:
-        """Return how many bars begin before `end`, without making them."""
-        return self._bars.at(max(0, end - 1)).number - self[0].number + 1
+        """Return how many bars begin before `end`."""
+        return self.index(max(0, end - 1)) + 1
 
     def writable(self, time: int) -> int:
         """Return the nearest time at which a sign can stand."""
         measure = self.at(time)
         place = writable_place(time - measure.origin, bar_length(measure.metre))
         return measure.origin + min(measure.end, max(measure.start, place))
-
-    def _extend(self) -> None:
-        time = self._starts[-1]
-        number, start, end, metre = self._bars.at(time)
-        origin = int(start)
-        self._measures.append(Measure(number, origin, time - origin, int(end) - origin, metre))
-        self._starts.append(int(end))

@@ -33,3 +33,8 @@ def test_only_the_divisions_that_are_asked_for_are_used(score):
     result = quantised(score._replace(metre=(4, 4)), (1, 2, 3, 4))
     assert 12 % result.resolution == 0 and result.note_count == score.note_count
     assert result.length == result.end
+
+
+def test_the_bars_of_a_very_long_note_are_not_counted_out():
+    score = Score((Voice("", 0, (Note(1, 2**60, 60),)),), resolution=960)
+    assert quantised(score).voices[0].notes[0].start == 0
