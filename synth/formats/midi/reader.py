@@ -39,6 +39,7 @@ Value = TypeVar("Value")
 # Other fields hold what these say, or it is true only of the file's own tracks and ports.
 _ABSORBED = {TRACK_NAME, LYRIC, MARKER, TEMPO, METRE, KEY, END_OF_TRACK}
 _ABSORBED |= {PORT, DEVICE_NAME, CHANNEL_PREFIX}
+_HAIR = 64  # a metre that is late for its bar line by less than a quarter note over this is on it
 _CLOSING_TICKS = 2  # some programs close a track so long after its last note
 
 
@@ -237,17 +238,19 @@ def _metres(
     def bar(metre: Metre) -> Fraction:
         return 4 * quarter * metre[0] / metre[1]
 
-    (_, first), *later = _changes(tracks, METRE, meta.metre_of, Score().metre).items()
-    pickup = 0
-    if later and not any(e.data == meta.NO_UPBEAT for e in tracks[0].loose):
-        tick, second = later[0]
-        if tick <= bar(first) and tick < bar(second):
-            (pickup, first), *later = later
-    stated = {0: first}
-    since, standing = pickup, first
-    for tick, metre in later:
+    stated: dict[int, Metre] = {}
+    since, standing = 0, Score().metre
+    for tick, metre in _changes(tracks, METRE, meta.metre_of, standing).items():
+        late = (tick - since) % bar(standing)
+        if late * _HAIR < quarter and late.denominator == 1:
+            tick, late = tick - int(late), Fraction(0)
         # The same metre again counts where it moves the bar lines.
-        if metre != standing or (tick - since) % bar(metre):
+        if metre != standing or late or not stated:
             stated[tick], since, standing = metre, tick, metre
+    pickup = 0
+    if len(stated) > 1 and not any(e.data == meta.NO_UPBEAT for e in tracks[0].loose):
+        (_, first), (tick, second), *_ = stated.items()
+        if tick <= bar(first) and tick < bar(second):
+            pickup, stated[0] = tick, stated.pop(tick)
     opening = _opening(stated, first_note)[0]
     return opening, tuple(item for item in stated.items() if item != (0, opening)), pickup

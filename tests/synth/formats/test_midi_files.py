@@ -129,6 +129,11 @@ def test_a_short_first_bar_is_an_upbeat(metres, opening, pickup):
     assert events(changed(score), "time_signature")[1][0] == Fraction(metres[1].time, 480)
 
 
+def test_a_metre_that_is_a_tick_late_is_on_its_bar_line():
+    score = read([metre(3), metre(3, time=1), metre(2, time=2880)], line(*range(60, 69)))
+    assert (score.metre, score.pickup, score.metres) == ((3, 4), 0, ((2880, (2, 4)),))
+
+
 def test_banks_and_kits():
     score = read([cc(0, 8), program(4), *line(60)], [program(25, 9), *line(36, channel=9)])
     assert [(v.program, v.bank, v.kit) for v in score.voices] == [
