@@ -32,7 +32,7 @@ from ...score import PERCUSSION, Event, Key, Metre, Score, Text, Voice
 from . import meta
 from .lines import Line, SharedChannel, sort_out
 from .tracks import Fault, MidiFile, Track, content, parse_midi
-from .words import FERMATA, NUMERAL, hold, sing
+from .words import FERMATA, KARAOKE, NUMERAL, hold, karaoke_words, sing
 
 Value = TypeVar("Value")
 
@@ -194,13 +194,12 @@ def _place_words(
 ) -> list[Text]:
     """Put lyrics and fermatas on the voices' notes, and return the markers that are left."""
     markers = []
-    has_lyrics = any(track.metas[LYRIC] for track in tracks)
+    is_karaoke = not any(track.metas[LYRIC] for track in tracks) and any(
+        content(event.data).startswith(KARAOKE) for track in tracks for event in track.metas[TEXT]
+    )
     for track in tracks:
         among = track.voices or range(len(voices))
-        lyrics, texts = track.metas[LYRIC], track.metas[TEXT]
-        # A karaoke file has its words as text, after headings such as `@LENGL` and `@TTitle`.
-        if not has_lyrics and any(content(e.data).startswith((b"@L", b"@T")) for e in texts):
-            lyrics = [event for event in texts if not content(event.data).startswith(b"@")]
+        lyrics = karaoke_words(track.metas[TEXT]) if is_karaoke else track.metas[LYRIC]
         if lyrics and voices:
             sing(voices, among, lyrics, quarter)
         else:

@@ -3,10 +3,11 @@
 Where writing a text anew would not give the same bytes at the same tick, its event is kept too.
 """
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, dropwhile, pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -17,6 +18,7 @@ from .tracks import content
 
 FERMATA = "fermata"
 NUMERAL = "harmony: "  # opens the text event of a numeral
+KARAOKE = (b"@K", b"@L", b"@T")  # open the headings of a file whose words are text events
 
 _NEAR = 4  # a syllable belongs to a note within a quarter note over this
 
@@ -30,9 +32,15 @@ def _nearest(ticks: Sequence[int], tick: int) -> int:
     return min(ticks[max(0, index - 1) : index + 1], key=lambda other: abs(other - tick))
 
 
+def karaoke_words(texts: Sequence[Event]) -> list[Event]:
+    """Return a track's text from its first sung line on. A slash or backslash opens a line."""
+    sung = dropwhile(lambda event: not content(event.data).startswith((b"/", b"\\")), texts)
+    return [event for event in sung if not content(event.data).startswith(b"@")]
+
+
 def _syllables(events: Sequence[Event]) -> Iterator[str]:
     """Where a file ends its words with spaces, give a hyphen to each syllable that has none."""
-    texts = [spaced_text_of(e.data).replace("/", " ").replace("\\", " ") for e in events]
+    texts = [re.sub(r"^[/\\]", " ", spaced_text_of(event.data)) for event in events]
     raw = [content(event.data) for event in events]
     is_spaced = any(data.strip() and data != data.strip(b" ") for data in raw)
     for text, following in pairwise([*texts, " "]):
