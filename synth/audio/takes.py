@@ -4,7 +4,7 @@ That is most of the work, and music repeats its notes, so tones that would sound
 take. A take's spans count from its own start. Each step works on many takes, with a row for each.
 """
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from itertools import chain
 from math import inf
 from typing import NamedTuple
@@ -38,7 +38,7 @@ class Take:
 
     def __init__(self, patch: Patch, wave: NDArray[np.int64], colour: Colour) -> None:
         self.patch, self.wave, self.colour = patch, wave, colour
-        self.changes: Mapping[int, Colour] = {}  # by span
+        self.changes: dict[int, Colour] = {}  # by span
         self.release = inf  # a span
         self.silent_from = inf  # a span, once a wave with no loop has run out
         self.first = self.length = 0
