@@ -33,7 +33,7 @@ def is_harmony(program: Program) -> bool:
 
 
 @cache
-def _library_file(name: str) -> tuple[Source, list[tree.Statement]]:
+def library_file(name: str) -> tuple[Source, list[tree.Statement]]:
     folder = _SCORES if name == SATB else _LIBRARY
     source = Source((folder / name).read_text(encoding="utf-8"), name)
     return source, parse(source)
@@ -85,7 +85,7 @@ class Includer:
             self._count(len(source.text))
             written = parse(source)
         else:
-            source, written = _library_file(found)
+            source, written = library_file(found)
             self._count(len(source.text))
         return [part for whole in written for part in self.expand(whole)], self._size - before
 

@@ -26,23 +26,11 @@ from .synthesis import TIME_LIMIT, Brief, Synthesis, Take, draft_for, key_for, l
 from .types import spell
 from .verdict import judge
 from .warnings import different_rhythms, falling_intervals, idle_rules, mistyped_names
-from .words import COUNT, TYPES
+from .words import BEAT, COUNT, HEADS, NOTE, TYPES
 
 _TYPED = "the shell"
 _INCLUDE_SATB = Source(f"INCLUDE: {SATB}")
 _MOST_REHEARSED = 20_000  # instances; an entry with more is first evaluated when it is used
-_USAGE = {
-    "DECLARE VOICES:": "DECLARE VOICES: NAME, ...   highest first",
-    "DECLARE LENGTH:": "DECLARE LENGTH: STEPS",
-    "DECLARE KEY:": "DECLARE KEY: TONIC major   or   DECLARE KEY: TONIC minor",
-    "DECLARE STEP:": "DECLARE STEP: beat   or   DECLARE STEP: note   for the rules that follow",
-    "DEFINE:": "DEFINE: NAME = VALUE   or   DEFINE: NAME(PARAMETER [TYPE], ...) = VALUE",
-    "INCLUDE:": "INCLUDE: FILE   stdlib.rules is the whole library",
-    "REQUIRE:": "REQUIRE: CONDITION   true for every value of its free variables",
-    "DISALLOW:": "DISALLOW: CONDITION   false for every value of its free variables",
-    "PREFER:": "PREFER: [weight N,] CONDITION   true as often as can be",
-    "AVOID:": "AVOID: [weight N,] CONDITION   false as often as can be",
-}
 
 
 class Written(NamedTuple):
@@ -313,6 +301,10 @@ class Satie(Language[State]):
     def completions(self, before: str) -> list[str]:
         if re.search(r"INCLUDE:\s*\S*$", before):
             return library_names()
+        if re.search(r"DECLARE STEP:\s*\w*$", before):
+            return [BEAT, NOTE]
+        if re.search(r"DECLARE KEY:\s*\S+\s+\w*$", before):
+            return ["major", "minor"]
         return [*TYPES, *(definition.name.text for definition in self._definitions())]
 
     def arguments(self, place: str) -> dict[str, str]:
@@ -326,8 +318,15 @@ class Satie(Language[State]):
         for name in reversed(calls):
             if name in functions:
                 return f"{name}{_signature(functions[name])}"
-        head = max(_USAGE, key=before.rfind)
-        return _USAGE[head] if head in before else None
+        from .reference import KEYWORDS
+
+        head = max(HEADS, key=before.rfind)
+        return "   ".join(KEYWORDS[head][:2]) if head in before else None
+
+    def explain(self, word: str) -> str | None:
+        from .reference import explain
+
+        return explain(word)
 
 
 def _statements(written: Iterable[Written]) -> list[tree.Statement]:

@@ -10,7 +10,7 @@ from .answers import read_answer, stale, store_lines
 from .faults import Inspector
 from .piece import Piece, Pitches, bar_and_beat, in_key
 from .program import Program
-from .solver.task import Terms, Wish
+from .solver.task import Outcome, Terms, Wish
 from .synthesis import blame
 from .verdict import judge
 from .voicer import ANY_PITCH, Voicer, voicer_for
@@ -58,11 +58,37 @@ def mend(host: Host, program: Program, title: str, piece: Piece, seconds: float)
     )
 
 
+def _fewest(voicer: Voicer, old: list[int]) -> Outcome:
+    """Find the fewest changes, choosing pitches only for the notes that turn out to need one.
+
+    Any other note may change too, and is then taken to satisfy every rule. An answer that makes no
+    use of that is a real one, and none has fewer changes.
+    """
+    draft, firsts = voicer.draft, voicer.firsts
+    notes = [(v, note) for v, voice in enumerate(draft.score.voices) for note in voice.notes]
+    faulty = {place for fault in voicer.faults(draft.score) for place in fault.notes}
+    opened = {n for n, place in enumerate(notes) if place in faulty or place[1].pitch != old[n]}
+    while True:
+        loose = {note: pitch for note, pitch in enumerate(old) if note not in opened}
+        pitches = [1 << p | 1 << (p ^ 1) if n in loose else ANY_PITCH for n, p in enumerate(old)]
+        # Among equally few changes, real ones are best, and those that spare the top voice.
+        keeps = [
+            Wish(note, 1 << pitch, len(old) + 1 + (note < firsts[1] or note in loose))
+            for note, pitch in enumerate(old)
+        ]
+        outcome = voicer.ask(
+            Terms(pitches, wishes=keeps, preferences=False, loose=[*loose.items()])
+        )
+        if outcome.piece is None:
+            return voicer.ask(Terms([ANY_PITCH] * len(old)))  # for the reasons
+        times = {notes[n][1].start for n, pitch in loose.items() if outcome.piece[n] != pitch}
+        if not times:
+            return outcome
+        opened.update(n for n, (_, note) in enumerate(notes) if note.start in times)
+
+
 def _nearest(host: Host, voicer: Voicer, title: str, old: list[int]) -> Pitches:
-    # Among equally few changes, those that spare the top voice are best.
-    tune = voicer.firsts[1]
-    keeps = [Wish(note, 1 << pitch, tune + 1 + (note < tune)) for note, pitch in enumerate(old)]
-    fewest = voicer.ask(Terms([ANY_PITCH] * len(old), wishes=keeps, preferences=False))
+    fewest = _fewest(voicer, old)
     if fewest.piece is None:
         reasons = blame(voicer.program, voicer, fewest.conflict, {})
         raise AnswerIsNo("\n".join([f"specification in {title} is not satisfiable", *reasons]))

@@ -1,4 +1,4 @@
-"""Where a piece's steps fall. Its Score has a single line to a voice, and whole ticks to a beat."""
+"""Where a piece's steps fall. Its Score has a single line to a voice."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Sequence
@@ -27,21 +27,25 @@ def with_whole_beats(score: Score) -> Score:
 
 
 class Beats:
+    """Where the beats of a Score fall, if each is a whole number of ticks."""
+
     def __init__(self, score: Score) -> None:
         self._bars, self._resolution = Bars(score), score.resolution
-        self._known: dict[int, tuple[int, int, int]] = {}
+        self._bar = range(0)  # the ticks of the bar that was last asked about
+        self._length = self._middle = 0
 
     def around(self, tick: int) -> tuple[int, int, int]:
         """Return the start, the end and the strength of the beat that holds a tick."""
-        if tick not in self._known:
-            bar = self._bars.at(tick)
-            length = beat_of(bar.metre) * self._resolution
-            number = (tick - bar.start) // length
-            beats = Fraction(4 * self._resolution * bar.metre[0], bar.metre[1]) / length
-            strength = 3 if number == 0 else 2 if beats >= 4 and 2 * number == beats else 1
-            start = bar.start + number * length
-            self._known[tick] = int(start), int(min(start + length, bar.end)), strength
-        return self._known[tick]
+        if tick not in self._bar:
+            _, first, end, (count, unit) = self._bars.at(tick)
+            self._bar = range(int(first), int(end))
+            self._length = int(beat_of((count, unit)) * self._resolution)
+            beats = 4 * self._resolution * count // unit // self._length
+            self._middle = beats // 2 if beats > 2 and beats % 2 == 0 else 0
+        number = (tick - self._bar.start) // self._length
+        start = self._bar.start + number * self._length
+        strength = 3 if number == 0 else 2 if number == self._middle else 1
+        return start, min(start + self._length, self._bar.stop), strength
 
     def snap(self, tick: int) -> int:
         """Move a tick that is nearly on a beat to it."""
@@ -71,7 +75,9 @@ class Steps:
 
     @cached_property
     def strengths(self) -> list[int]:
-        return list(map(Beats(self._score).strength, self.times))
+        score = with_whole_beats(self._score)
+        beats, scale = Beats(score), score.resolution // self._score.resolution
+        return [beats.strength(scale * time) for time in self.times]
 
     @cached_property
     def left(self) -> list[int]:

@@ -29,7 +29,7 @@ class _Placing:
             if stretch is not None:
                 inside = [step for own in cells.notes for step in steps if own[step] in stretch]
                 steps = range(min(inside), max(inside) + 1) if inside else range(0)
-            self._placers[cells] = Placer(cells, self._pitches, self._terms.unknown), steps
+            self._placers[cells] = Placer(cells, self._pitches, self._terms), steps
         return self._placers[cells]
 
     def instances(self, rule: Template, *, simple: bool = False) -> Iterator[Formula | bool]:

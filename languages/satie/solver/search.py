@@ -11,9 +11,10 @@ from .clauses import Clauses
 from .domains import Domains
 from .engine import NO_LIMIT, Engine
 from .formulas import Formula
-from .problem import Problem
+from .problem import Problem, pose
 from .tables import MIDDLE_C, nearest_first
-from .task import Flat
+from .task import Flat, Terms
+from .templates import Template
 
 _HOPEFUL_CONFLICTS = 2000  # for a question whose answer is welcome but not needed
 _HASTY_CONFLICTS = 300  # for one of which many are asked
@@ -47,6 +48,14 @@ class Encoding:
         return sum(weight for wish, weight in self.soft.items() if not wish.holds(pitches, known))
 
 
+def encode(rules: Sequence[Template], terms: Terms) -> Encoding | None:
+    """Return the clauses, or None if some note has no pitch left."""
+    if (problem := pose(rules, terms)) is None:
+        return None
+    domains = Domains(problem.pitches, problem.hard)
+    return None if domains.clash() else Encoding(problem, domains)
+
+
 class Search:
     def __init__(
         self,
@@ -72,12 +81,12 @@ class Search:
         self._weights = dict(encoding.weights)  # what is yet to be charged for each literal
         self._counts: dict[int, tuple[list[int], int]] = {}  # literal -> how many of which may fail
 
-    def run(self) -> bool:
+    def run(self, *, varied: bool = True) -> bool:
         """Publish better and better pieces, and tell whether there was any."""
         with closing(self._engine):
-            return self._search()
+            return self._search(varied)
 
-    def _search(self) -> bool:
+    def _search(self, varied: bool) -> bool:
         self._rule_out_heard()
         if not self._engine.solve():
             return False
@@ -88,6 +97,7 @@ class Search:
         self._descend()
         if not self._hasty:
             self._publish(self._best, True)
+        if varied:
             self._vary()
         return True
 

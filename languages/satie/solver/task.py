@@ -34,6 +34,8 @@ class Terms(NamedTuple):
     needs: Sequence[tuple[Sequence[int], int]] = ()  # one of the notes must be among the pitches
     wishes: Sequence[Wish] = ()
     preferences: bool = True  # whether the program's own count
+    # Notes with a pitch each. Any other that one takes stands for whatever the rules would like.
+    loose: Sequence[tuple[int, int]] = ()
 
 
 class Question(NamedTuple):

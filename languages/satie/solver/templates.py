@@ -4,7 +4,7 @@ Their notes are cells: a voice, and either a step or a distance from the step of
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
@@ -18,8 +18,8 @@ from ..sweep import Run, Sweep
 from ..values import Condition, Truth, among, negate
 from . import tables
 from .formulas import Bound, Formula, Junction, Lookup, confined, junction
-from .task import Task
-from .terms import Note, Term, pitch_of, total
+from .task import Task, Terms
+from .terms import Atom, Note, Term, pitch_of, total
 
 
 class Cells:
@@ -77,8 +77,13 @@ def only_cell(truth: Truth) -> int | None:
 class Placer:
     """Turns formulas on cells into formulas on notes, simplified for the pitches that they take."""
 
-    def __init__(self, cells: Cells, pitches: Sequence[int], unknown: frozenset[int]) -> None:
-        self._note, self._pitches, self._unknown = cells.note, pitches, unknown
+    def __init__(self, cells: Cells, pitches: Sequence[int], terms: Terms) -> None:
+        self._note, self._pitches, self._unknown = cells.note, list(pitches), terms.unknown
+        self._excuses: dict[int, Formula | bool] = {}
+        for note, pitch in terms.loose:
+            self._pitches[note] = 1 << pitch
+            others = tables.table(1, tables.ANY_PITCH ^ 1 << pitch)
+            self._excuses[note] = confined(others, (note,), pitches)
         self._placed: dict[int, dict[Condition, Formula | bool]] = defaultdict(dict)
 
     def place(self, truth: Truth, step: int) -> Formula | bool:
@@ -126,31 +131,33 @@ class Placer:
             and not self._unknown.isdisjoint(placed.notes)
         ):
             return True
-        return placed
+        return self._excused(placed, notes) if self._excuses else placed
+
+    def _excused(self, placed: Formula | bool, notes: Iterable[int]) -> Formula | bool:
+        if placed is True:
+            return True
+        return junction(False, [placed, *(self._excuses.get(note, False) for note in notes)])
 
     def _bound(self, template: Bound, step: int) -> Formula | bool:
-        term = self._term(template.term, step, {})
-        if term is None:
+        notes: list[int] = []
+        known: dict[Term, Term | int] = {}
+
+        def value(atom: Atom) -> Term | int:
+            if not isinstance(atom, Note):
+                return placed_term(atom.term) % atom.divisor
+            notes.append(note := self._note(atom.rank, step))
+            return self._pitches[note].bit_length() - 1 if note in self._excuses else pitch_of(note)
+
+        def placed_term(term: Term) -> Term | int:
+            if term not in known:
+                known[term] = total([(value(atom), n) for atom, n in term.parts], term.offset)
+            return known[term]
+
+        inside = among(placed_term(template.term), template.ranges)
+        if not self._unknown.isdisjoint(notes):
             return True
-        inside = among(term, template.ranges)
         placed = inside if template.inside else negate(inside)
         if isinstance(placed, Lookup):
-            return confined(placed.table, placed.notes, self._pitches)
+            placed = confined(placed.table, placed.notes, self._pitches)
         assert isinstance(placed, Formula | bool)
-        return placed
-
-    def _term(self, template: Term, step: int, known: dict[Term, Term | int]) -> Term | int | None:
-        """Return a term on notes, or None if one of them is unknown."""
-        if template not in known:
-            parts: list[tuple[Term | int, int]] = []
-            for atom, factor in template.parts:
-                if isinstance(atom, Note):
-                    if (note := self._note(atom.rank, step)) in self._unknown:
-                        return None
-                    parts.append((pitch_of(note), factor))
-                elif (inner := self._term(atom.term, step, known)) is None:
-                    return None
-                else:
-                    parts.append((inner % atom.divisor, factor))
-            known[template] = total(parts, template.offset)
-        return known[template]
+        return self._excused(placed, notes)

@@ -11,11 +11,9 @@ from typing import Any
 from ....synth.errors import TuttiError
 from ....synth.subprocesses import Link
 from ..program import FRAMES
-from .conflict import conflicts
-from .domains import Domains
+from .conflict import explain
 from .libz3 import load
-from .problem import pose, pose_plainly
-from .search import Encoding, Search
+from .search import Encoding, Search, encode
 from .task import Flat, Question, Task, Terms
 from .templates import Template, expand
 
@@ -59,10 +57,7 @@ class _Work:
 
     def _encode(self, terms: Terms) -> Encoding | None:
         if terms != self._terms:
-            self._terms, self._encoding = terms, None
-            if problem := pose(self._rules, terms):
-                domains = Domains(problem.pitches, problem.hard)
-                self._encoding = None if domains.clash() else Encoding(problem, domains)
+            self._terms, self._encoding = terms, encode(self._rules, terms)
         return self._encoding
 
     def answer(self, question: Question) -> None:
@@ -73,13 +68,11 @@ class _Work:
             send(piece=piece, proved=proved)
 
         encoding = self._encode(terms)
-        if not (encoding and Search(encoding, seed, heard, publish, hasty=hasty).run()):
+        search = encoding and Search(encoding, seed, heard, publish, hasty=hasty)
+        if not (search and search.run(varied=not hasty and not terms.wishes)):
             send(proved=True)
-            if not hasty:
-                problem = pose_plainly(self._rules, terms)
-                fixed = {number for number in problem.hard if number >= len(self._rules)}
-                for conflict in conflicts(problem, fixed):
-                    send(conflict=sorted(conflict))
+            for conflict in () if hasty or terms.loose else explain(self._rules, terms):
+                send(conflict=sorted(conflict))
         send(finished=True)
 
 
