@@ -82,6 +82,9 @@ class Satie(Language[State]):
             self.host.notice(take.key_line)
         self.host.play(take.score)
 
+    def review(self, source: Source) -> None:
+        self._add(source)
+
     def _load(self, source: Source) -> None:
         self._state = self._state._replace(written=(), program=EMPTY, title=source.name)
         self._add(source)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 from itertools import accumulate, pairwise
 from types import MappingProxyType
 
@@ -12,7 +13,7 @@ from .faults import Fault, Inspector
 from .piece import Piece, Pitches
 from .program import Program
 from .solver.process import Solver, solver_for
-from .solver.task import Flat, Outcome, Question, Task, Terms
+from .solver.task import Flat, Outcome, Question, Task, Terms, Wish
 from .values import OCTAVE, PITCHES
 from .verdict import judge
 
@@ -76,11 +77,16 @@ class Voicer:
         ]
 
     def solve(
-        self, piece: Piece, stretch: range, plan: Mapping[int, Chord] = MappingProxyType({})
+        self,
+        piece: Piece,
+        stretch: range,
+        plan: Mapping[int, Chord] = MappingProxyType({}),
+        wishes: Iterable[tuple[int, int, int, Fraction | int]] = (),
     ) -> Piece | None:
         """Choose the free voices for a stretch of steps, if the rules and the plan let them be.
 
-        The earlier steps stay as they are, and of the later ones the best is assumed.
+        The earlier steps stay as they are, and of the later ones the best is assumed. A wish is a
+        voice, a step, a set of pitches, and what it is worth beside the rules' own preferences.
         """
         old = [pitch for line in piece.lines for pitch in line]
         pitches = [1 << pitch for pitch in old]
@@ -103,7 +109,10 @@ class Voicer:
             if bass is not None and notes[-1] in free:
                 pitches[notes[-1]] &= _in_any_octave([bass])
             needs += [(notes, _in_any_octave([one])) for one in sorted(needed)]
-        terms = Terms(pitches, frozenset(free) or None, frozenset(unknown), needs)
+        wished = [
+            Wish(self.firsts[v] + numbers[v][t], among, worth) for v, t, among, worth in wishes
+        ]
+        terms = Terms(pitches, frozenset(free) or None, frozenset(unknown), needs, wished)
         if (found := self.ask(terms, hasty=True).piece) is None:
             return None
         return piece.with_lines(

@@ -62,8 +62,8 @@ def _become_solver(incoming: int, outgoing: int) -> None:
     with suppress(OSError):
         os.nice(_NICENESS)
     signal.set_wakeup_fd(-1)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.SIG_DFL)
+    for name in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(name, signal.SIG_DFL)
     for number, stream in enumerate((incoming, outgoing, os.open(os.devnull, os.O_WRONLY))):
         os.dup2(stream, number)
     os.closerange(3, max(map(int, os.listdir("/proc/self/fd"))) + 1)

@@ -74,13 +74,13 @@ def pose(rules: Sequence[Template], terms: Terms) -> Problem | None:
         for rule in rules
         if terms.preferences and rule.weight and (count := sum(len(r.steps) for r in rule.runs))
     ]
-    unit = lcm(*{count for *_, count in sized})
+    unit = lcm(*{count for *_, count in sized}, *{w.weight.denominator for w in terms.wishes})
     soft: Counter[Formula | bool] = Counter()
     for rule, weight, count in sized:
         for formula in placing.instances(rule):
             soft[formula] += weight * unit // count
-    for note, wished, weight in terms.wishes:
-        soft[confined(table(1, wished), (note,), pitches)] += weight * unit
+    for note, wished, worth in terms.wishes:
+        soft[confined(table(1, wished), (note,), pitches)] += int(worth * unit)
     return Problem(pitches, hard, {f: cost for f, cost in soft.items() if not isinstance(f, bool)})
 
 

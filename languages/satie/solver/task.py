@@ -4,6 +4,7 @@ Notes are numbered through each voice in turn, and a set of pitches is the bits 
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from ..evaluator import Layout
@@ -22,7 +23,7 @@ class Task(NamedTuple):
 class Wish(NamedTuple):
     note: int
     pitches: int
-    weight: int
+    weight: Fraction | int
 
 
 class Terms(NamedTuple):

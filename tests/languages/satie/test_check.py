@@ -99,3 +99,56 @@ def test_music_that_does_not_fit_is_an_error(tutti, check):
     Path("in.mid").write_bytes(b"MThd\0\0")
     tutti("check", "a.rules", "in.mid").refused("in.mid")
     tutti("check", "in.mid", "a.rules").refused("is not a Satie program")
+
+
+def test_all_lists_every_place(check):
+    out = check("REQUIRE: p = 0p", [60] * 300, options=["--all"]).out
+    assert out.count("voice 0 C4") == 300 and "more" not in out
+
+
+def test_bars_follow_the_upbeat_and_the_changes_of_metre(tutti):
+    out = motif(tutti, "DISALLOW: p = 70p", "@key F major @pickup 1  a# c** @time 3/4 c*. c a#").out
+    assert out.splitlines()[2:] == [
+        "  step 0 (bar 0, beat 4): voice 0 Bb4",
+        "  step 4 (bar 3, beat 2): voice 0 Bb4",
+    ]
+
+
+def test_the_faulty_notes_are_named_on_the_page(tutti):
+    rules = 'DISALLOW: "too high", p > 70p  DISALLOW: "never", p > 90p'
+    assert motif(tutti, rules, "c +c d", "-o", "out.musicxml").status == 1
+    page = Path("out.musicxml").read_text()
+    assert page.count("too high") == 1 and "never" not in page
+
+
+def test_parallels_are_found_between_crossed_voices(tutti):
+    def status(lower):
+        piece = f"[{{e -c -d e e e e e e}} {{c {lower} c c c c c c}}]"
+        return tutti("check", "parallels.rules", tutti.file("motif", piece)).status
+
+    assert (status("-g -a"), status("-f -g")) == (1, 0)
+
+
+def test_voices_in_different_rhythms_draw_a_warning(tutti):
+    piece = "[{e g* a} {c* d e}]"
+    assert "--align" in motif(tutti, "REQUIRE: true", piece).ok().err
+    assert motif(tutti, "REQUIRE: true", piece, "--align").ok().err == ""
+    assert motif(tutti, "DECLARE STEP: beat", piece).ok().err == ""
+
+
+def test_is_draws_a_warning_where_a_falling_interval_decides(check):
+    fifths = "DISALLOW: contour-of v at t is 7i"
+    assert "falling interval" in check(fifths, [67, 60]).ok().err
+    assert check(fifths, [60, 67]).err == ""
+    assert check(f"{fifths} and contour-of v at t > 0i up", [67, 60]).ok().err == ""
+
+
+def test_a_part_that_changes_its_program_is_one_voice(tutti):
+    file = mido.MidiFile()
+    track = file.add_track()
+    for program in (0, 40):
+        track.append(mido.Message("program_change", program=program))
+        track.append(mido.Message("note_on", note=60))
+        track.append(mido.Message("note_off", note=60, time=480))
+    file.save("in.mid")
+    tutti("check", tutti.file("satie", "DECLARE VOICES: a DECLARE LENGTH: 2"), "in.mid").ok()

@@ -1,5 +1,6 @@
 """`tutti synth`, and the solver's process."""
 
+import re
 import signal
 import subprocess
 import sys
@@ -166,3 +167,37 @@ def test_the_solver_runs_at_low_priority_and_ends_with_the_command(tutti, name, 
     finally:
         with suppress(psutil.NoSuchProcess):
             solver.kill()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_a_starved_solver_uses_up_no_time(tutti):
+    rules = tutti.file("satie", CROWDED.format("REQUIRE:"))
+    with subprocess.Popen([TUTTI, "synth", rules, "--time-limit", "1"]) as shell:
+        try:
+            (solver,) = wait_for(psutil.Process(shell.pid).children, "the solver")
+            solver.suspend()
+            with pytest.raises(subprocess.TimeoutExpired):
+                shell.wait(2)
+            shell.send_signal(signal.SIGINT)
+            assert shell.wait(20) == 130
+        finally:
+            shell.kill()
+    assert is_gone(solver)
+
+
+@pytest.mark.parametrize("bars", [0, 4])
+def test_a_refusal_names_the_given_note(tutti, bars):
+    tune = tutti.file("motif", "e d c d  " * bars + "e d f# d  c")
+    result = tutti("synth", "chorale.rules", "--given", f"soprano={tune}")
+    last = f"  note {4 * bars + 3} (bar {bars + 1}, beat 3): F#4 cannot be set"
+    assert result.status == 1 and result.out.splitlines()[-1] == last
+    assert result.out.count("chorale.rules:") == 1
+
+
+def test_a_piece_that_an_earlier_release_stored_is_replayed(tutti):
+    tutti.script("DECLARE VOICES: a, b DECLARE LENGTH: 2", ":synth", ":save x").ok()
+    text, count = re.subn(
+        r"\[\[\d+,\d+\],\[\d+,\d+\]\]", "[[1,2],[3,4]]", Path("x.tutti").read_text()
+    )
+    Path("x.tutti").write_text(text)
+    assert count == 1 and "voice 1: D#-1  E-1" in tutti("run", "x.tutti").ok().out
