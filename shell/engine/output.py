@@ -21,7 +21,7 @@ def start_player(console: Console, port: str | None, studio: Studio) -> "LivePla
         remembered, latencies = None if port else remembered_port(), remembered_latencies()
     except TuttiError as error:
         console.warning(error)
-    player = LivePlayer(console.notice, port=port, remembered=remembered, soundfont=studio.font)
+    player = LivePlayer(console.notice, port=port, remembered=remembered, studio=studio)
     for name, milliseconds in latencies.items():
         with suppress(TuttiError):
             player.set_latency(name, milliseconds / 1000)

@@ -88,22 +88,7 @@ class Playback:
     def set_loops(self, loops: Mapping[str, Loop], *, together: bool = False) -> None:
         if loops or self._loops:
             self.player.set_loops(loops, together=together)
-            self._one_by_one(loops)
             self._loops = loops
-
-    def _one_by_one(self, loops: Mapping[str, Loop]) -> None:
-        player, old = self.player, self._loops
-        if type(player).set_loops is Player.set_loops:
-            new = {
-                n: e.music for n, e in loops.items() if n not in old or old[n].music is not e.music
-            }
-            if new:
-                player.loop(new)
-            for name in old.keys() - loops.keys():
-                player.stop(name)
-            for name, loop in loops.items():
-                if loop.muted != (name in old and old[name].muted):
-                    player.mute(name, loop.muted)
 
     def routed(self, music: Music) -> Music:
         """Give the route of `*` to whatever has none."""
@@ -169,7 +154,6 @@ class Playback:
     def finish(self, progress: Callable[[Progress], None] | None = None) -> None:
         """End the loops, as the end of a script does, and wait."""
         if self._player is not None:
-            self._one_by_one({})
             self._player.end_loops()
         self._loops = {}
         self.wait(progress)

@@ -7,7 +7,7 @@ copies it, so that a big chord does not keep the device waiting.
 import threading
 from collections import deque
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,7 +16,7 @@ from ..audio.device import Device
 from ..audio.reserve import Reserve
 from ..audio.soundfont import SoundFont, default_font, read_font
 from ..errors import TuttiError
-from ..midi.constants import NOTE_ON, Message
+from ..midi.constants import NOTE_ON, SYSEX, Message
 from .output import hushed
 
 if TYPE_CHECKING:
@@ -32,13 +32,15 @@ _PATIENCE = 2.0  # seconds without a call from the device, after which it is tak
 class BuiltinOutput:
     lead = 0.07
 
-    def __init__(self, studio: Studio | Path | None) -> None:
-        studio = studio if isinstance(studio, Studio) else Studio(studio)
+    def __init__(self, studio: Studio) -> None:
         # A font of the user's is checked now. Ours is read later, while the prompt comes up.
         font = read_font(studio.font) if studio.font else default_font()
         self._messages: deque[tuple[float, Message]] = deque()
+        self._at_once: deque[Message] = deque()
         self._dry = studio.dry
         self._closing = threading.Event()
+        self._off_limits = threading.Lock()  # held while there is to be no device
+        self._has_no_device = threading.Event()
         self._lag = 0  # frames by which all is late, from the first notes to the first silence
         self.reserve = Reserve()
         with hushed():
@@ -49,8 +51,22 @@ class BuiltinOutput:
     def send(self, message: Message, due: float) -> None:
         if not self._thread.is_alive():
             raise TuttiError("built-in sound has stopped", "`tutti doctor` may say why")
-        if len(message) > 1:
+        if message[0] > SYSEX:
+            return
+        if due:
             self._messages.append((due, message))
+        else:
+            self._at_once.append(message)
+
+    @contextmanager
+    def off_jack(self) -> Iterator[None]:
+        """Leave the JACK server for a moment, if that is where the sound goes."""
+        if "jack" not in self.device.system.lower():
+            yield
+            return
+        with self._off_limits:
+            self._has_no_device.wait(2 * _PATIENCE)
+            yield
 
     def close(self) -> None:
         self._closing.set()
@@ -72,33 +88,37 @@ class BuiltinOutput:
 
     def _advance(self, synthesizer: "Synthesizer") -> None:
         """Play one block, as soon as there is room for it."""
-        if self.reserve.wait_for_room(_PATIENCE):
-            messages = self._before(synthesizer.frame + _BLOCK * SPAN)
+        if not self._off_limits.locked() and self.reserve.wait_for_room(_PATIENCE):
+            messages = self._block(synthesizer.frame)
             self.reserve.put(synthesizer.play(messages, _BLOCK).tobytes())
         else:
             self._replace_device(synthesizer)
 
-    def _before(self, horizon: int) -> Iterator[tuple[int, Message]]:
+    def _block(self, start: int) -> Iterator[tuple[int, Message]]:
+        while self._at_once:
+            yield start, self._at_once.popleft()
         # A device that needs more in reserve than the lead allows hears everything that much later.
         needed = self.reserve.size + (_BLOCK + 1) * SPAN + _MARGIN
         delay = self._lag + max(0, needed - round(self.lead * RATE))
         while self._messages:
             frame = self.reserve.frame(self._messages[0][0]) + delay
-            if frame >= horizon:
+            if frame >= start + _BLOCK * SPAN:
                 return
             yield frame, self._messages.popleft()[1]
 
     def _replace_device(self, synthesizer: "Synthesizer") -> None:
-        """Drop the notes that nobody could hear, keep the settings, and look for a device."""
+        """Look for a device, drop the notes that nobody could hear, and keep the settings."""
+        if not self._closing.is_set():
+            self.device.close()
+            self._has_no_device.set()
+            with self._off_limits, suppress(TuttiError), hushed():
+                self._has_no_device.clear()
+                self.device = Device(self.reserve.take)
         missed = [self._messages.popleft()[1] for _ in range(len(self._messages))]
         settings = ((0, message) for message in missed if message[0] & 0xF0 != NOTE_ON)
         synthesizer.fade_out(SPAN)
         self.reserve.put(synthesizer.play(settings, _BLOCK).tobytes())
         self.reserve.restart()
-        if not self._closing.is_set():
-            self.device.close()
-            with suppress(TuttiError), hushed():
-                self.device = Device(self.reserve.take)
 
     def _ring_out(self, synthesizer: "Synthesizer") -> None:
         synthesizer.release_all()

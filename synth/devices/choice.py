@@ -3,20 +3,20 @@
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 
+from ..audio import Studio
 from ..errors import TuttiError, quote
-from ..player.api import NO_OUTPUT, Output
 from .binding import CLIENT
-from .jack import jack_server
 from .midi_port import MidiPort, Survey, successor, survey
 from .names import find_port, likely_to_sound
-from .output import NoOutput, Sink
+from .output import NO_OUTPUT, NoteOutput, Output, Sink
+from .port_lister import list_ports
 
-_WORDS = ("builtin", "virtual", "none")
+BUILTIN = "builtin"
+_WORDS = (BUILTIN, "virtual", "none")
 _OSC = "osc:"
 
-_Open = tuple[Sink, Output]
+_Open = tuple[Sink | NoteOutput, Output]
 
 
 def _is_port(request: str) -> bool:
@@ -27,11 +27,11 @@ def _port(name: str, found: Survey) -> _Open:
     return MidiPort(name, found.ports[name]), Output(name, name)
 
 
-def _builtin(soundfont: str | None) -> _Open:
+def _builtin(studio: Studio) -> _Open:
     from .builtin import BuiltinOutput
 
-    sink = BuiltinOutput(None if soundfont is None else Path(soundfont))
-    return sink, Output("builtin", "built-in sound")
+    sink = BuiltinOutput(studio)
+    return sink, Output(BUILTIN, "built-in sound")
 
 
 def _virtual() -> _Open:
@@ -44,46 +44,57 @@ def _virtual() -> _Open:
     return MidiPort(None, *found.systems), Output("virtual", f"the virtual port {CLIENT}:out")
 
 
-def must_take_turns(first: str, second: str) -> bool:
-    """Tell whether one of these outputs has to be closed before the other is opened.
-
-    rtmidi holds the interpreter while it waits for JACK, which waits for the built-in sound.
-    """
-    names = {first.lower(), second.lower()}
-    has_midi = any(name == "virtual" or _is_port(name) for name in names)
-    return "builtin" in names and has_midi and jack_server() is not None
-
-
-def check_request(request: str) -> None:
-    """Refuse a request for a port that is not there, with no use of rtmidi in this process."""
-    from .port_lister import list_ports
-
+def full_name(request: str) -> str:
+    """Return the name of the output that is meant, with no use of RtMidi in this process."""
     if _is_port(request):
         ports = list_ports()
-        find_port(request, ports.outputs, "output", _WORDS, ports.advice)
+        return find_port(request, ports.outputs, "output", _WORDS, ports.advice)
+    if request.lower() in _WORDS:
+        return request.lower()
+    from .osc import full_address
+
+    return full_address(request)
 
 
-def open_output(request: str, soundfont: str | None) -> _Open:
+def is_there(name: str) -> bool:
+    """Tell whether an output could be reopened, with no use of RtMidi in this process."""
+    return not _is_port(name) or successor(name, list_ports().outputs) is not None
+
+
+def is_called(name: str, request: str) -> bool:
+    """Tell whether a request could mean the output that has this name."""
+    with suppress(TuttiError):
+        if _is_port(request):
+            return find_port(request, [name], "output") == name
+        return full_name(request) == name
+    return False
+
+
+def is_midi(name: str) -> bool:
+    return name == "virtual" or _is_port(name)
+
+
+def open_output(request: str, studio: Studio) -> _Open:
     if _is_port(request):
         found = survey()
         return _port(find_port(request, found.ports, "output", _WORDS, found.advice), found)
     match request.lower():
         case "none":
-            return NoOutput(), NO_OUTPUT
+            return NoteOutput(), NO_OUTPUT
         case "builtin":
-            return _builtin(soundfont)
+            return _builtin(studio)
         case "virtual":
             return _virtual()
     from .osc import OscOutput
 
-    sink = OscOutput(request)
-    return sink, Output(sink.address, sink.address)
+    address = full_name(request)
+    return OscOutput(address), Output(address, address)
 
 
-def reopen_output(name: str, soundfont: str | None) -> _Open:
+def reopen_output(name: str, studio: Studio) -> _Open:
     """Open an output that was used before, and no other whose name is like it."""
     if not _is_port(name):
-        return open_output(name, soundfont)
+        return open_output(name, studio)
     found = survey()
     port = successor(name, found.ports)
     if port is None:
@@ -91,12 +102,10 @@ def reopen_output(name: str, soundfont: str | None) -> _Open:
     return _port(port, found)
 
 
-def open_default(
-    remembered: str | None, soundfont: str | None, notify: Callable[[str], None]
-) -> _Open:
+def open_default(remembered: str | None, studio: Studio, notify: Callable[[str], None]) -> _Open:
     if remembered:
         try:
-            return reopen_output(remembered, soundfont)
+            return reopen_output(remembered, studio)
         except TuttiError as error:
             notify(f"cannot use the remembered output {quote(remembered)}: {error.message}")
     found = survey()
@@ -105,9 +114,9 @@ def open_default(
             sink, output = _port(name, found)
             return sink, output._replace(is_guess=True)
     try:
-        return _builtin(soundfont)
+        return _builtin(studio)
     except TuttiError as error:
         ports = found.advice or "no MIDI synth is running; start one, and choose it with `:port`"
         advice = f"{error.message}, and {ports} (see `tutti doctor`)"
         advice += f"; {error.hint}" if error.hint else ""
-        return NoOutput(), NO_OUTPUT._replace(advice=advice)
+        return NoteOutput(), NO_OUTPUT._replace(advice=advice)

@@ -1,7 +1,9 @@
 """Send notes to SuperDirt, or another OSC receiver, as timestamped `/dirt/play` bundles."""
 
+import math
 import socket
 import time
+from collections.abc import Callable, Collection, Hashable
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -12,14 +14,15 @@ from ..errors import TuttiError, quote
 from ..midi.constants import (
     BEND_CENTRE,
     BEND_STEPS,
-    CONTROL_CHANGE,
+    CHANNELS,
+    CUTOFF,
     PAN,
     PERCUSSION_CHANNEL,
-    PITCH_BEND,
-    PROGRAM_CHANGE,
-    Message,
+    RESONANCE,
+    REVERB,
 )
-from .output import TimedNote
+from ..score import BEND, PERCUSSION, Note, Style
+from .output import NoteOutput, Part
 
 _SUPERDIRT_PORT = 57120
 _MIDDLE_C = 60  # SuperDirt's note 0
@@ -39,6 +42,15 @@ _DRUM_PITCHES = {
     "cb": (56,),
 }
 _DRUMS = {pitch: sample for sample, pitches in _DRUM_PITCHES.items() for pitch in pitches}
+# Each is sent only once its controller has been set.
+_EFFECTS: dict[int, tuple[str, Callable[[int], float]]] = {
+    CUTOFF: ("cutoff", lambda value: 20_000 * 2 ** ((value - 127) / 18)),
+    RESONANCE: ("resonance", lambda value: max(0, value - 64) / 80),
+    REVERB: ("room", lambda value: value / 127),
+}
+_SLEW = 0.002  # seconds by which the wall clock has to move before it is followed
+
+_Fields = dict[str, str | int | float]
 
 
 def _host_and_port(address: str) -> tuple[str, int]:
@@ -50,12 +62,43 @@ def _host_and_port(address: str) -> tuple[str, int]:
     raise TuttiError(f"{quote(address)} is not an OSC address", hint)
 
 
-class OscOutput:
+def full_address(address: str) -> str:
+    host, port = _host_and_port(address)
+    return f"osc://[{host}]:{port}" if ":" in host else f"osc://{host}:{port}"
+
+
+def _pitch_fields(pitch: float) -> _Fields:
+    """SuperDirt's piano floors a pitch, so a flat note goes as the nearest, with its `cents`."""
+    nearest = math.ceil(pitch - 0.5)
+    if nearest <= pitch:
+        return {"note": float(pitch - _MIDDLE_C)}
+    return {"note": float(nearest - _MIDDLE_C), "cents": (pitch - nearest) * 100}
+
+
+class _WallClock:
+    """Puts deadlines on the wall clock, which on Windows moves in steps of 15.6 ms."""
+
+    def __init__(self) -> None:
+        first, patience = time.time(), time.perf_counter() + 0.05
+        while (second := time.time()) == first and time.perf_counter() < patience:
+            pass
+        self._epoch, self._step = second - time.perf_counter(), min(abs(second - first), 0.02)
+
+    def at(self, due: float) -> float:
+        """Follow the wall clock if it is set, but keep the jitter of reading it out of chords."""
+        before = time.perf_counter()
+        epoch = time.time() - before
+        is_sharp = time.perf_counter() - before < 0.0001
+        if is_sharp and not -_SLEW - self._step < epoch - self._epoch < _SLEW:
+            self._epoch = epoch
+        return self._epoch + due
+
+
+class OscOutput(NoteOutput):
     lead = 0.05
 
     def __init__(self, address: str) -> None:
         host, port = _host_and_port(address)
-        self.address = f"osc://[{host}]:{port}" if ":" in host else f"osc://{host}:{port}"
         try:
             # SuperCollider listens only on IPv4, so that goes first.
             found = sorted(socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM))
@@ -64,58 +107,68 @@ class OscOutput:
             raise TuttiError(f"cannot reach {quote(host)}: {error}") from None
         self._target = found[0][4]
         self._socket.setblocking(False)
-        self._programs = [0] * 16
-        self._bends = [0.0] * 16
-        self._pans = [0.5] * 16
-        self._epoch = 0.0
+        self._controllers: dict[Hashable, dict[int, int]] = {}
+        self._channels: dict[Hashable, int] = {}
+        self._routes: Collection[int] = ()
+        self._ready: list[_Fields] = []
+        self._wall = _WallClock()
 
-    def send(self, message: Message, due: float) -> None:
-        kind, channel = message[0] & 0xF0, message[0] & 0x0F
-        if isinstance(message, TimedNote):
-            self._play(channel, message, due)
-        elif kind == PROGRAM_CHANGE:
-            self._programs[channel] = message[1]
-        elif kind == PITCH_BEND:
-            self._bends[channel] = ((message[2] << 7 | message[1]) - BEND_CENTRE) / BEND_STEPS
-        elif kind == CONTROL_CHANGE and message[1] == PAN:
-            self._pans[channel] = max(0, message[2] - 1) / 126
+    def seat(self, parts: Collection[Part], routes: Collection[int]) -> None:
+        keys = {part.key for part in parts}
+        self._controllers = {key: old for key, old in self._controllers.items() if key in keys}
+        self._channels = {key: old for key, old in self._channels.items() if key in keys}
+        self._routes = routes
+
+    def note_on(self, number: int, part: Part, note: Note, seconds: float, due: float) -> None:
+        controllers, style = self._controllers.get(part.key, {}), note.style or Style()
+        fields: _Fields
+        if part.setup.program == PERCUSSION:
+            fields = {"s": _DRUMS.get(note.pitch, _OTHER_DRUM)}
+        else:
+            bend = style.bend or (controllers.get(BEND, BEND_CENTRE) - BEND_CENTRE) / BEND_STEPS
+            fields = {"s": _SYNTH, **_pitch_fields(note.pitch + bend)}
+            fields |= {"sustain": seconds, "program": part.setup.program}
+        pan = controllers.get(PAN, 64) if style.pan is None else style.pan
+        fields |= {
+            "delta": seconds,
+            "amp": note.velocity / 200,  # SuperDirt's usual 0.4 at the usual velocity
+            "pan": max(0, pan - 1) / 126,
+            "orbit": 0,
+            "midichan": self._channel(part),
+        }
+        for controller, (name, scale) in _EFFECTS.items():
+            if controller in controllers:
+                fields[name] = scale(controllers[controller])
+        self._ready.append(fields)
+
+    def control(self, part: Part, number: int, value: int) -> None:
+        self._controllers.setdefault(part.key, {})[number] = value
+
+    def restart(self, part: Part) -> None:
+        self._controllers.pop(part.key, None)
+
+    def flush(self, due: float | None) -> None:
+        for fields in self._ready:
+            play = OscMessageBuilder("/dirt/play")
+            for name, value in fields.items():
+                play.add_arg(name)
+                play.add_arg(value)
+            stamp = self._wall.at(due or time.perf_counter())
+            bundle = OscBundleBuilder(stamp)  # type: ignore[arg-type]  # it takes floats
+            bundle.add_content(play.build())
+            with suppress(OSError):  # a receiver that is not up yet is no reason to stop
+                self._socket.sendto(bundle.build().dgram, self._target)
+        self._ready.clear()
 
     def close(self) -> None:
         self._socket.close()
 
-    def _play(self, channel: int, note: TimedNote, due: float) -> None:
-        _, pitch, velocity = note
-        fields: dict[str, str | int | float]
-        if channel == PERCUSSION_CHANNEL:
-            fields = {"s": _DRUMS.get(pitch, _OTHER_DRUM)}
-        else:
-            fields = {
-                "s": _SYNTH,
-                "note": pitch - _MIDDLE_C + self._bends[channel],
-                "sustain": note.seconds,
-                "program": self._programs[channel],
-            }
-        fields |= {
-            "delta": note.seconds,
-            "amp": velocity / 200,  # SuperDirt's usual 0.4 at the usual velocity
-            "pan": self._pans[channel],
-            "orbit": 0,
-            "midichan": channel,
-        }
-        play = OscMessageBuilder("/dirt/play")
-        for name, value in fields.items():
-            play.add_arg(name)
-            play.add_arg(value)
-        bundle = OscBundleBuilder(self._wall_time(due))  # type: ignore[arg-type]  # it takes floats
-        bundle.add_content(play.build())
-        with suppress(OSError):  # a receiver that is not up yet is no reason to stop
-            self._socket.sendto(bundle.build().dgram, self._target)
-
-    def _wall_time(self, due: float) -> float:
-        """Follow the wall clock if it is set, but keep the jitter of reading it out of chords."""
-        before = time.perf_counter()
-        epoch = time.time() - before
-        is_sharp = time.perf_counter() - before < 0.0001
-        if not self._epoch or (is_sharp and abs(epoch - self._epoch) > 0.002):
-            self._epoch = epoch
-        return self._epoch + due
+    def _channel(self, part: Part) -> int:
+        if part.setup.channel is not None:
+            return part.setup.channel
+        if part.setup.program == PERCUSSION:
+            return PERCUSSION_CHANNEL
+        if part.key not in self._channels:
+            taken = {PERCUSSION_CHANNEL, *self._routes, *self._channels.values()}
+            self._channels[part.key] = min(set(range(CHANNELS)) - taken, default=0)
+        return self._channels[part.key]

@@ -3,10 +3,10 @@
 from contextlib import closing
 
 from ..errors import TuttiError
-from ..player.api import Ports
 from ..subprocesses import Link
 from .helper import Helper
 from .midi_port import survey
+from .output import Ports
 
 
 def list_ports() -> Ports:

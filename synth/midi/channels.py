@@ -129,6 +129,10 @@ class Channels:
             part.controllers.take(number, value)
         return messages
 
+    def seat(self, key: Hashable, setup: Setup) -> list[Message]:
+        """Set a channel up for a part, ahead of its first note."""
+        return self._seat(self._parts.setdefault(key, _Part()), setup)
+
     def event(self, key: Hashable, setup: Setup, data: bytes) -> list[Message]:
         """Send one of a voice's `events` where its part plays."""
         if data[0] >= SYSEX:

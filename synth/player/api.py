@@ -4,32 +4,14 @@ from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from ..devices.output import Output as Output
+from ..devices.output import Ports as Ports
 from ..errors import TuttiError
 from ..score import Music, Score, Voice
 from .loop import Loop
 
 ClockKind = Literal["internal", "midi", "link"]
 Port = str | None  # an output, as `:port` would take it; None is the main one
-
-
-class Output(NamedTuple):
-    """Where the sound goes."""
-
-    name: str  # as `:port` would take it: a port's name, `virtual`, `builtin`, `none` or a URL
-    description: str  # for the banner
-    advice: str | None = None  # how to get sound, when none was found
-    is_guess: bool = False  # a MIDI port that nobody asked for, and that may make no sound
-
-
-NO_OUTPUT = Output("none", "none")
-
-
-class Ports(NamedTuple):
-    """The names of the MIDI ports that exist now."""
-
-    outputs: tuple[str, ...] = ()
-    inputs: tuple[str, ...] = ()
-    advice: str | None = None  # how to get ports, when there is no MIDI library or system
 
 
 class Progress(NamedTuple):
@@ -102,11 +84,7 @@ class Player:
     def end_loops(self) -> None:
         """Stop the loops at once, and let the one-off phrases play on."""
 
-    def loop(self, phrases: Mapping[str, Music]) -> None: ...
-    def mute(self, name: str, muted: bool) -> None: ...
-    def set_clock(self, sending: bool) -> None: ...
-
-    def stop(self, name: str | None = None) -> None:
+    def stop(self) -> None:
         """Stop everything at once."""
 
     def panic(self) -> None:

@@ -15,7 +15,10 @@ class Swing(NamedTuple):
 
 
 class Level(NamedTuple):
-    """Velocities in percent, reached over some bars from wherever the level stands."""
+    """Velocities in percent, reached over some bars from wherever the level stands.
+
+    A fade goes on for as long as this same object is given, and so does a `Sweep`.
+    """
 
     percent: Fraction = Fraction(100)
     bars: Fraction = Fraction(0)

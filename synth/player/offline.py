@@ -1,18 +1,27 @@
 """Play a script with no waiting, and keep what it played as a Score."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 
 from ..arrange import chain, gather
 from ..limits import MAX_STREAM_SECONDS, check_notes
 from ..score import Music, Score, Stream
-from .api import Progress, Status
-from .chunks import Page
-from .client.limits import check_seconds
-from .client.planner import Planner, Reel
-from .plan import Cue, Plan
+from .api import Status
+from .chunks import Chunk
+from .client.planner import Planner, Sources
+from .client.sources import Takes
+from .events import Finished
+from .limits import check_seconds
+from .plan import Cue
 from .scheduler.timeline import Timeline
 from .transcript import Transcript
+
+
+def _rings_into_another_tempo(phrases: Sequence[Music]) -> bool:
+    """Such a note keeps its own time, which laying Scores end to end would not let it."""
+    scores = [phrase for phrase in phrases if isinstance(phrase, Score)]
+    tempos = {tempo for score in scores for _, tempo in ((0, score.tempo), *score.tempos)}
+    return len(tempos) > 1 and any(score.end > score.length for score in scores[:-1])
 
 
 class OfflinePlayer(Planner):
@@ -23,94 +32,98 @@ class OfflinePlayer(Planner):
     ) -> None:
         super().__init__()
         self._seconds = seconds
-        self._time = Fraction(0)
-        self._transcript = Transcript(self._forget)
-        self._timeline = Timeline(self._transcript)
-        self._pages: dict[int, Iterator[Page]] = {}
+        self._notify = notify
+        self._beat = self._grid_began = Fraction(0)
+        self._transcript = Transcript()
+        self._timeline = Timeline()
+        self._chunks: dict[int, Iterator[Chunk]] = {}
         self._only_phrases: list[Music] | None = []  # while nothing else has happened
 
-    def wait(self, count: Fraction, *, bars: bool = False) -> None:
-        beats = count * ((self._plan.grid.bar if self._plan.grid else 4) if bars else 1)
-        pulse = self._plan.pulse
-        self._run_to(pulse.time(pulse.beat(self._time) + beats))
+    @property
+    def _time(self) -> Fraction:
+        return self._pulse.time(self._beat)
 
-    def finish(self, progress: Callable[[Progress], None] | None = None) -> None: ...
-    def close(self) -> None: ...
+    def wait(self, count: Fraction, *, bars: bool = False) -> None:
+        self._run_to(self._beat + self._beats(count, bars=bars))
+
+    def capture(self, bars: int | None = None) -> Score:
+        now = self._timeline.conductor.position(min(self._time, self._seconds or self._time))
+        return self._transcript.capture(now, bars, is_looping=self._plan.grid is not None)
 
     def status(self) -> Status:
-        return self._plan.status(self._time)
+        return self._plan.status(self._beat, self._pulse.tempo)
 
     def score(self) -> Score:
         """End the script, and return all that was played."""
-        if self._only_phrases is not None:
+        if self._only_phrases is not None and not _rings_into_another_tempo(self._only_phrases):
             return gather(chain(self._only_phrases), self._seconds)
         if self._plan.grid:
-            self._run_to(self._seconds or self._end_of_loops())
-            self._stop(None, cut=False)
+            self._run_to(self._pulse.beat(self._seconds) if self._seconds else self._end_of_loops())
+            self.end_loops()
         if self._seconds is None:
             self._refuse_endless_phrases()
             self._perform(None)
         else:
             self._perform(self._seconds)
-            self._timeline.cue(Cue(self._seconds, Plan(), cut=True))
+            self._timeline.close(self._seconds)
             self._perform(self._seconds, cues_too=True)
-        length = max(self._time, self._timeline.phrases_end)
-        return self._transcript.score(min(length, self._seconds or length))
+        end = max(self._time, self._timeline.phrases.end)
+        end = self._timeline.conductor.position(min(end, self._seconds or end))
+        return self._transcript.score(end)
 
     def _now(self) -> Fraction:
-        return self._time
+        return self._beat
 
     def _opening(self, stream: Stream) -> Score | None:
         return next(stream.draw(), None)
 
-    def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
-        if cue.cut or cue.plan.loops or cue.plan.override:
+    def _deliver(self, cue: Cue, sources: Sources) -> None:
+        if cue.cut or cue.stop or cue.plan.loops or cue.plan.override:
             self._only_phrases = None
         if self._only_phrases is not None:
-            self._only_phrases += [reel.music for reel in reels.values()]
-        if self._seconds is None or cue.time < self._seconds:
-            self._pages |= {number: reel.pages() for number, reel in reels.items()}
-            self._timeline.cue(cue._replace(plan=cue.plan._replace(clock=False)))
-
-    def _forget(self, reel: int) -> None:
-        del self._pages[reel], self._reels[reel]
+            self._only_phrases += [source.music for source in sources.values()]
+        if cue.plan.grid != self._plan.grid:
+            self._grid_began = cue.beat
+        if self._seconds is None or self._time < self._seconds:
+            self._chunks |= {n: new.chunks(Takes(new, self._notify)) for n, new in sources.items()}
+            self._timeline.cue(cue, self._time)
 
     def _end_of_loops(self) -> Fraction:
         """Return the script's end, or if the loops have had no time, the end of their periods."""
-        plan = self._plan
-        if plan.grid is None or plan.pulse.time(plan.grid.origin) < self._time:
-            return self._time
-        ends = (
-            loop.origin + gather(self._reels[loop.takes[-1].reel].music).quarters
-            for loop in plan.loops.values()
-        )
-        return plan.pulse.time(max(ends))
+        if self._grid_began < self._beat:
+            return self._beat
+        loops = self._plan.loops.items()
+        return max(p.versions[-1].zero + gather(self._loops[n].music).quarters for n, p in loops)
 
     def _refuse_endless_phrases(self) -> None:
         self._perform(self._time, cues_too=True)
-        for reel in self._reels.values():
-            if reel.loop is None:
-                gather(reel.music)
+        for source in self._sources.values():
+            if source.asked is None:
+                gather(source.music)
 
-    def _run_to(self, time: Fraction) -> None:
-        if time <= self._time:
+    def _run_to(self, beat: Fraction) -> None:
+        if beat <= self._beat:
             return
         self._only_phrases = None
-        until = min(time, self._seconds or time)
-        if until > self._time:
-            beats = (until - self._time) / self._plan.pulse.step
-            expected = sum(load.density for load in self._loads.values()) * beats
-            check_notes(self._transcript.count + int(expected))
+        now, until = self._time, self._pulse.time(beat)
+        until = min(until, self._seconds or until)
+        if until > now:
+            density = sum(self._loops[name].load.density for name in self._plan.loops)
+            check_notes(self._transcript.count + int(density * (until - now) / self._pulse.step))
             check_seconds(until)
-            if self._seconds is None and until - self._time > MAX_STREAM_SECONDS:
+            if self._seconds is None and until - now > MAX_STREAM_SECONDS:
                 self._refuse_endless_phrases()
             self._perform(until)
-        self._time = time
+        self._beat = beat
 
     def _perform(self, until: Fraction | None, *, cues_too: bool = False) -> None:
         """Play all that comes before `until`; with `cues_too`, follow the cues at that time."""
         timeline = self._timeline
         while timeline.is_due(until, cues_too=cues_too):
-            timeline.step()
-            for reel, missed in list(timeline.starved.items()):
-                timeline.feed(reel, next(self._pages[reel]), missed.time)
+            step = timeline.step()
+            self._transcript.take(step)
+            for event in step.events:
+                if type(event) is Finished:
+                    del self._chunks[event.source], self._sources[event.source]
+            for track in () if step.events else timeline.starved():
+                timeline.feed(track.source, next(self._chunks[track.source]), None)

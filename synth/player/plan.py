@@ -1,157 +1,110 @@
-"""What the loops are to do, as immutable data. Times are exact seconds, and beats are quarters."""
+"""What the loops are to do, as immutable data. All times are beats of the player's clock."""
 
-import math
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..clocks.clock import USUAL_TEMPO, Grid
 from ..score import Score
-from .api import LoopStatus, Status
-
-USUAL_TEMPO = Score().tempo
-
-
-def exact_time(seconds: float) -> Fraction:
-    """Round a clock's reading to a microsecond, which keeps the fractions small."""
-    return Fraction(round(seconds * 1_000_000), 1_000_000)
+from .api import LoopStatus, Port, Status
+from .effects import Ramp, Setting
+from .loop import Swing
 
 
-class Pulse(NamedTuple):
-    """A steady tempo: beat 0 falls at `zero`, and each beat lasts `step`."""
+class Version(NamedTuple):
+    """A loop's music, heard from the beat `start` until the next version starts."""
 
-    zero: Fraction = Fraction(0)
-    step: Fraction = 60 / USUAL_TEMPO
-
-    @property
-    def tempo(self) -> Fraction:
-        return 60 / self.step
-
-    def time(self, beat: Fraction) -> Fraction:
-        return self.zero + beat * self.step
-
-    def beat(self, time: Fraction) -> Fraction:
-        return (time - self.zero) / self.step
-
-    def changed(self, time: Fraction, tempo: Fraction) -> "Pulse":
-        """Return the pulse that carries on from this one at `time`, with no jump."""
-        return pulse_through(time, self.beat(time), tempo)
-
-
-def pulse_through(time: Fraction, beat: Fraction, tempo: Fraction) -> Pulse:
-    step = Fraction(60) / tempo
-    return Pulse(time - beat * step, step)
-
-
-class Grid(NamedTuple):
-    """The bars that all loops share. The first begins at the beat `origin`."""
-
-    origin: Fraction
-    tempo: Fraction
-    metre: tuple[int, int]
-
-    @property
-    def bar(self) -> Fraction:
-        return Score(metre=self.metre).bar
-
-    def bar_after(self, beat: Fraction) -> Fraction:
-        return self.origin + (math.floor((beat - self.origin) / self.bar) + 1) * self.bar
-
-    def bar_from(self, beat: Fraction) -> Fraction:
-        """Return the first bar line at or after `beat`."""
-        return self.origin + max(0, math.ceil((beat - self.origin) / self.bar)) * self.bar
-
-
-class Take(NamedTuple):
-    """One version of a loop's music, heard from the beat `start` until the next take starts."""
-
-    reel: int  # the number under which its pages come
+    source: int  # the number under which its chunks come
+    start: Fraction
+    zero: Fraction  # where its first pass would have begun
     period: Fraction | None  # None for a stream
     programs: tuple[int, ...]
-    start: Fraction = Fraction(0)
+    cuts: bool = True  # whether it ends the notes that the version before it holds
 
 
-class Loop(NamedTuple):
-    origin: Fraction  # the beat at which it began
-    takes: tuple[Take, ...]  # the one in force, and perhaps one that waits for a bar line
+class LoopPlan(NamedTuple):
+    downbeat: Fraction  # its first bar line
+    start: Fraction  # earlier, if it has an upbeat
+    versions: tuple[Version, ...]  # the one in force, and perhaps one that waits for a bar line
+    muted: Setting[bool]
+    swing: Setting[Swing]
+    transpose: Setting[int]
+    level: Setting[Ramp]
+    controls: Mapping[int, Setting[Ramp | None]]
+    end: Fraction | None = None
 
-    def take_at(self, beat: Fraction) -> Take:
-        return self.takes[-1] if self.takes[-1].start <= beat else self.takes[0]
+    def version_at(self, beat: Fraction) -> Version:
+        return self.versions[-1] if self.versions[-1].start <= beat else self.versions[0]
+
+    def level_at(self, beat: Fraction) -> Fraction | int:
+        return self.level.at(beat).at(beat)
 
     def status(self, name: str, beat: Fraction) -> LoopStatus:
-        take = self.take_at(beat)
-        position = max(Fraction(0), beat - self.origin)
+        version = self.version_at(beat)
+        position = max(Fraction(0), beat - version.zero)
         return LoopStatus(
             name,
-            float(position % take.period if take.period else position),
-            float(take.period) if take.period else None,
-            take.programs,
-            started=beat >= self.origin,
-            swapping=take is not self.takes[-1],
+            float(position % version.period if version.period else position),
+            float(version.period) if version.period else None,
+            version.programs,
+            started=beat >= self.start,
+            swapping=version is not self.versions[-1],
+            stopping=self.end is not None,
+            muted=self.muted.at(beat),
+            level=float(self.level_at(beat)),
         )
 
 
 class Plan(NamedTuple):
-    """The pulse runs on whether or not there are loops, so that `:wait` can count its beats."""
-
-    pulse: Pulse = Pulse()
     override: Fraction | None = None
     grid: Grid | None = None
-    loops: Mapping[str, Loop] = {}
-    muted: frozenset[str] = frozenset()
-    clock: bool = False
+    heading: Score = Score()  # the metre, key and title of the loop that made the grid
+    loops: Mapping[str, LoopPlan] = {}
+    clock_ports: tuple[Port, ...] = ()
 
-    def with_override(self, time: Fraction, override: Fraction | None) -> "Plan":
-        tempo = override or (self.grid.tempo if self.grid else USUAL_TEMPO)
-        return self._replace(pulse=self.pulse.changed(time, tempo), override=override)
+    @property
+    def tempo(self) -> Fraction:
+        """The tempo that it asks for. Beats pass with no loops too, for `:wait` to count."""
+        return self.override or (self.grid.tempo if self.grid else USUAL_TEMPO)
 
-    def with_takes(self, time: Fraction, takes: Mapping[str, Take], first: Score) -> "Plan":
-        """Start or swap loops on the next bar line; with no grid, at once and in `first`'s time."""
-        beat = self.pulse.beat(time)
-        grid = self.grid or Grid(beat, first.tempo, first.metre)
-        start = grid.bar_after(beat) if self.grid else beat
-        loops = dict(self.loops)
-        for name, take in takes.items():
-            old = loops.get(name)
-            new = take._replace(start=start)
-            if old and old.origin <= beat:
-                loops[name] = Loop(old.origin, (old.take_at(beat), new))
-            else:
-                loops[name] = Loop(start, (new,))
-        return self._replace(grid=grid, loops=loops).with_override(time, self.override)
+    def with_loops(self, loops: Mapping[str, LoopPlan]) -> "Plan":
+        return self._replace(loops=loops, grid=self.grid if loops else None)
 
-    def without(self, time: Fraction, name: str | None) -> "Plan":
-        """Stop one loop, or with None, all."""
-        loops = {other: loop for other, loop in self.loops.items() if name not in (None, other)}
-        plan = self._replace(
-            grid=self.grid if loops else None, loops=loops, muted=self.muted.intersection(loops)
-        )
-        return plan.with_override(time, self.override)
+    def at(self, beat: Fraction) -> "Plan":
+        """Leave out the loops that have ended by a beat."""
+        loops = {n: loop for n, loop in self.loops.items() if loop.end is None or loop.end > beat}
+        return self if len(loops) == len(self.loops) else self.with_loops(loops)
 
-    def status(self, time: Fraction) -> Status:
-        if self.grid is None:
+    def status(self, beat: Fraction, tempo: Fraction) -> Status:
+        plan = self.at(beat)
+        if plan.grid is None:
             return Status(tempo=float(self.override) if self.override else None)
-        beat = max(self.grid.origin, self.pulse.beat(time))
+        beat = max(beat, min(loop.start for loop in plan.loops.values()))
         return Status(
-            tempo=float(self.pulse.tempo),
-            metre=self.grid.metre,
-            beat=float(beat - self.grid.origin),
-            loops=tuple(loop.status(name, beat) for name, loop in self.loops.items()),
+            tempo=float(tempo),
+            metre=plan.grid.metre,
+            beat=float(max(Fraction(0), beat - plan.grid.origin)),
+            loops=tuple(loop.status(name, beat) for name, loop in plan.loops.items()),
         )
 
 
 class Phrase(NamedTuple):
-    """A one-off phrase, to be played from the beat `start`."""
+    """A one-off phrase, to be played from its own beat `start`."""
 
-    reel: int
+    source: int
     start: Fraction = Fraction(0)
+    zero: Fraction | None = None  # if it keeps time with the loops, their beat at its beginning
 
 
 class Cue(NamedTuple):
-    """An order to follow `plan` from `time` on. It comes before any note that starts then."""
+    """An order to follow `plan` from `beat` on. It comes before any note that starts then."""
 
-    time: Fraction
+    beat: Fraction
     plan: Plan
-    reels: tuple[int, ...] = ()  # those that are new; their pages follow
-    cut: bool = False  # whether to end the one-off phrases under way
+    sources: tuple[int, ...] = ()  # those that are new; their chunks follow
     phrases: tuple[Phrase, ...] = ()
+    tempo: Fraction | None = None  # if it is to change
+    cut: bool = False  # whether to end the one-off phrases that keep their own time
+    stop: bool = False  # whether to end all of them, and leave the outputs at rest
     panic: bool = False
+    jumps: int | None = None  # the count of the jump that it answers: see `Jump`

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from time import perf_counter
 from typing import Self
 
+from ...clocks.clock import Timing
 from ...midi.constants import Message
-from ...player.plan import Plan
 from ...score import Score
 from .listener import MidiInput
 from .quantise import quantise
@@ -15,10 +15,10 @@ from .received import Received
 class Recording:
     """Takes notes from the input `port`, from entering the context until `stop`."""
 
-    def __init__(self, request: str | None, plan: Callable[[], Plan]) -> None:
+    def __init__(self, request: str | None, timing: Callable[[], Timing]) -> None:
         self.port = ""
         self._request = request
-        self._plan = plan
+        self._timing = timing
         self._notes: list[tuple[float, Message]] = []
 
     def __enter__(self) -> Self:
@@ -32,7 +32,7 @@ class Recording:
     def stop(self) -> Score:
         ended = perf_counter()
         self._input.close()
-        return quantise(self._notes, ended, self._plan())
+        return quantise(self._notes, ended, self._timing())
 
     def _hear(self, received: Received) -> None:
         if received.kind in ("note_on", "note_off"):

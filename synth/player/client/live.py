@@ -1,23 +1,42 @@
-"""The shell's side of the player process: say what is to happen, and at what time."""
+"""The shell's side of the player process: say what is to happen, and on what beat."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
-from itertools import islice
-from pathlib import Path
+from functools import partial
 from threading import Condition
 from typing import TYPE_CHECKING
 
+from ...audio import Studio
+from ...clocks.clock import Timing, exact
 from ...errors import quote
-from ...score import Score, Stream
+from ...score import Score, Stream, Voice
 from ...subprocesses import Link
-from ..api import Output, Ports, Progress, Status
-from ..chunks import Page, goes_whole
-from ..messages import Feed, Finished, Open, Position, Report
-from ..plan import Cue, Loop, Phrase, exact_time
-from .planner import Planner, Reel
-from .prefetch import SCORE_SECONDS_AHEAD, STREAM_SECONDS_AHEAD, Feeder, describe, opening_of
+from ..api import ClockKind, Output, Port, Ports, Progress, Status
+from ..chunks import Chunk
+from ..events import Finished
+from ..limits import check_range
+from ..messages import (
+    Connect,
+    Feed,
+    Follow,
+    Latency,
+    Open,
+    Pause,
+    Ping,
+    Position,
+    Report,
+    Reserve,
+    Thru,
+)
+from ..plan import Cue
+from .history import History
+from .planner import Planner, Sources
+from .prefetch import Feeder, opening_of
+from .restart import restarted
+from .script_time import ScriptTime
+from .sources import Source, describe
+from .status import live_status
 from .supervisor import Supervisor
 
 if TYPE_CHECKING:
@@ -25,53 +44,34 @@ if TYPE_CHECKING:
 
 _TRANSIT = 0.003  # seconds for a cue to reach the process
 _HEAD_START = 0.2  # a wait returns this much early, so that what follows it is cued on time
-_UPBEAT = Fraction(1, 20)  # before a first loop, so that a script's next commands catch its start
-_IDLE = 0.5  # a shell that rests for this long is not running a script
-_BUSY = 0.25  # the share of a processor that counts as work
-_POLL = 0.1
-_FIRST_PAGES = 2
-
-
-class _Rest:
-    """Adds up the time for which this process has had next to nothing to do."""
-
-    def __init__(self) -> None:
-        self._total = 0.0
-        self._last = self._reading()
-
-    def seconds(self) -> float:
-        last, self._last = self._last, self._reading()
-        self._total += max(0.0, self._last - last)
-        return self._total
-
-    @staticmethod
-    def _reading() -> float:
-        return time.perf_counter() - time.process_time() / _BUSY
+_LEAD_IN = Fraction(1, 20)  # before a first loop, so that a script's next commands catch its start
+_POLL, _PAUSE_POLLS = 0.05, 50
+_MOST_LATENCY = 1000  # milliseconds
 
 
 class LivePlayer(Planner):
-    """A script has a time of its own, which only `wait` moves; its commands are cued for then."""
-
     def __init__(
         self,
         notify: Callable[[str], None],
         *,
         port: str | None,
         remembered: str | None,
-        soundfont: Path | None,
+        studio: Studio,
     ) -> None:
         super().__init__()
         self._notify = notify
         self._changed = Condition(self._lock)
         self._link: Link | None = None
         self._feeders: dict[int, Feeder] = {}
-        self._phrases: set[int] = set()  # the reels of one-off phrases that no cue has cut
+        self._phrases: set[int] = set()  # the sources of one-off phrases that no cue has cut
+        self._ports: set[Port] = {None}  # those that have been asked for
         self._error: Exception | None = None
         self._is_finishing = False
+        self._cues = 0  # that this process has been sent
         self._latest = Fraction(0)  # cues never go back in time
-        self._script_beat = Fraction(0)  # until the first music or wait begins the script's time
-        self._rest = _Rest()  # since the script reached that beat
-        order = Open(port, remembered, None if soundfont is None else str(soundfont))
+        self._script = ScriptTime()
+        self._history = History()
+        order = Open(port, remembered, studio)
         self._supervisor = Supervisor(order, notify, self._hear, self._restore)
         self._supervisor.start()
 
@@ -79,30 +79,78 @@ class LivePlayer(Planner):
         return self._supervisor.wait_for_output()
 
     def switch(self, request: str) -> Output:
-        with self._errand():
-            self._catch_up()
-            return self._supervisor.switch(request)
+        self._catch_up()
+        return self._supervisor.switch(request)
 
     def ports(self) -> Ports:
         from ...devices.port_lister import list_ports
 
-        with self._errand():
-            return list_ports()
+        return list_ports()
 
     def record(self, request: str | None) -> "Recording":
         from ...devices.input.recording import Recording
 
-        return Recording(request, lambda: self._plan)
+        return Recording(request, lambda: Timing(self._pulse, self._plan.grid))
+
+    def connect(self, port: str) -> str:
+        name = str(self._supervisor.ask(Connect(port)))
+        self._ports |= {port, name}
+        return name
+
+    def reserve(self, channels: Collection[tuple[Port, int]]) -> None:
+        self._ports &= {None, *(port for port, _ in channels)}
+        self._supervisor.tell(Reserve(frozenset(channels)), Reserve)
+
+    def set_latency(self, port: str, seconds: float) -> str:
+        check_range("a latency, in milliseconds,", seconds * 1000, -_MOST_LATENCY, _MOST_LATENCY)
+        self._supervisor.tell(Latency(port, seconds), (Latency, port))
+        if not self._supervisor.ready:
+            return port
+        self._supervisor.ask(Ping())
+        names = [name for name in self._supervisor.report.outputs if port.lower() in name.lower()]
+        return names[0] if len(names) == 1 else port
+
+    def set_thru(self, port: str | None, voice: Voice | None) -> str:
+        if voice and voice.port is not None:
+            self.connect(voice.port)
+        empty = voice and voice._replace(notes=(), controls=(), events=())
+        return str(self._supervisor.ask(Thru(port, empty), Thru))
+
+    def follow(self, clock: ClockKind, port: str | None = None) -> str:
+        self._catch_up()
+        return str(self._supervisor.ask(Follow(clock, port), Follow))
+
+    def send_clock(self, ports: Collection[Port]) -> None:
+        for port in ports:
+            if port is not None:
+                self.connect(port)
+        with self._lock:
+            self._issue(Cue(self._now(), self._plan._replace(clock_ports=tuple(ports))))
+
+    def pause(self) -> None:
+        # A signal handler may call this while the lock is held, so no answer can be counted on.
+        self._supervisor.tell(Pause(True), Pause)
+        for _ in range(_PAUSE_POLLS):
+            time.sleep(_POLL / 5)
+            if self._is_halted or self._is_following:
+                return
+
+    def resume(self) -> None:
+        self._supervisor.tell(Pause(False), Pause)
+
+    def set_idle(self, idle: bool) -> None:
+        self._script.set_idle(idle)
 
     def wait(self, count: Fraction, *, bars: bool = False) -> None:
-        beats = count * ((self._plan.grid.bar if self._plan.grid else 4) if bars else 1)
         with self._lock:
-            now = self._now()
-            target = (self._script_beat or self._plan.pulse.beat(now)) + beats
-        while (left := self._plan.pulse.time(target) - self._earliest() - _HEAD_START) > 0:
-            time.sleep(min(left, _POLL))
+            beats, now = self._beats(count, bars=bars), self._now()
+            target = (now if self._script.beat is None else self._script.beat) + beats
+        while (left := (target - self._earliest()) * self._pulse.step - _HEAD_START) > 0:
+            if self._is_halted and self._supervisor.failure:
+                raise self._supervisor.failure
+            time.sleep(_POLL if self._is_halted else min(left, _POLL))
         with self._lock:
-            self._mark(target)
+            self._script.mark(target)
 
     def finish(self, progress: Callable[[Progress], None] | None = None) -> None:
         self._is_finishing = True
@@ -116,22 +164,27 @@ class LivePlayer(Planner):
         if error:
             raise error
 
+    def capture(self, bars: int | None = None) -> Score:
+        with self._lock:
+            asked = self._now()
+        self._catch_up(asked)
+        self._supervisor.ask(Ping())
+        beat, position = self._supervisor.report.moment
+        is_looping = self._plan.at(asked).grid is not None
+        if is_looping and not self._is_halted:
+            position -= beat - asked
+        transcript, now = self._history.transcript(position)
+        return transcript.capture(now, bars, is_looping=is_looping and not self._is_halted)
+
     def status(self) -> Status:
-        plan, supervisor = self._plan, self._supervisor
-        report, output = supervisor.report, supervisor.output
-        now = max(exact_time(time.perf_counter()), self._latest, plan.pulse.time(self._script_beat))
-        status = plan.status(now)._replace(
-            output=output.name if output else "none",
+        supervisor, report = self._supervisor, self._supervisor.report
+        now = self._pulse.beat(exact(time.perf_counter()))
+        beat = max(self._halted or now, self._latest, self._script.beat or 0)
+        phrase = self._sources.get(report.phrase) if report.phrase in self._phrases else None
+        return live_status(self._plan, Fraction(beat), self._pulse.tempo, report, phrase)._replace(
+            output=supervisor.output.name if supervisor.output else "none",
             connected=report.connected and not supervisor.failure,
-            sounding=report.sounding,
         )
-        if report.phrase not in self._phrases or not (reel := self._reels.get(report.phrase)):
-            return status
-        beat, tempo = report.positions[report.phrase]
-        score = reel.music if isinstance(reel.music, Score) else None
-        total = float(score.quarters) * 60 / tempo if score else None
-        status = status._replace(phrase=Progress(max(0.0, beat) * 60 / tempo, total))
-        return status if plan.grid else status._replace(tempo=tempo, metre=(score or Score()).metre)
 
     def close(self) -> None:
         try:
@@ -144,87 +197,85 @@ class LivePlayer(Planner):
                 self._cancel_feeders()
 
     def _earliest(self) -> Fraction:
-        supervisor = self._supervisor
-        return exact_time(max(time.perf_counter() + supervisor.lead + _TRANSIT, supervisor.settled))
+        """Return the first beat that a cue could reach the player in time for."""
+        report = self._supervisor.report
+        if self._halted is not None:
+            return self._halted
+        soonest = max(time.perf_counter() + report.lead + _TRANSIT, self._supervisor.settled)
+        return exact(float(self._pulse.beat(exact(soonest))))
 
     def _now(self) -> Fraction:
-        earliest = max(self._earliest(), self._latest)
-        script = self._plan.pulse.time(self._script_beat)
-        # A script that is behind because it had work to do keeps its time, and catches up.
-        if self._script_beat and self._rest.seconds() > _IDLE and earliest - script > _IDLE:
-            self._mark(self._plan.pulse.beat(earliest))
-        return max(earliest, script)
+        return self._script.now(max(self._earliest(), self._latest), self._pulse.step)
 
     def _entrance(self, *, looping: bool) -> Fraction:
         now = self._now()
-        if self._plan.grid or (self._phrases and not looping):
+        if self._plan.at(now).grid or (self._phrases and not looping):
             return now
-        script = self._plan.pulse.time(self._script_beat)
+        script, lead_in = self._script.beat or Fraction(0), _LEAD_IN / self._pulse.step
         if looping and now > script:
-            with_phrase = self._phrases and now - script < _UPBEAT
-            now = max(script, self._latest) if with_phrase else now + _UPBEAT
-        self._mark(self._plan.pulse.beat(now))
+            with_phrase = self._phrases and now - script < lead_in
+            now = max(script, self._latest) if with_phrase else now + exact(float(lead_in))
+        self._script.mark(now)
         return now
 
-    def _mark(self, beat: Fraction) -> None:
-        self._script_beat, self._rest = beat, _Rest()
-
-    @contextmanager
-    def _errand(self) -> Iterator[None]:
-        """Count the wait for another process as a script's work, not as rest."""
-        with self._lock:
-            self._now()
-        try:
-            yield
-        finally:
-            self._rest = _Rest()
-
-    def _catch_up(self) -> None:
-        """Let the music reach the script's time, and the last cue's."""
-        due = max(self._latest, self._plan.pulse.time(self._script_beat))
-        time.sleep(max(0.0, due - self._supervisor.lead + _TRANSIT - time.perf_counter()))
+    def _catch_up(self, beat: Fraction = Fraction(0)) -> None:
+        """Let the music reach a beat, the script's time, and the last cue's."""
+        if not self._is_halted:
+            due = self._pulse.time(max(beat, self._latest, self._script.beat or beat))
+            time.sleep(
+                max(0.0, due - self._supervisor.report.lead + _TRANSIT - time.perf_counter())
+            )
 
     def _opening(self, stream: Stream) -> Score | None:
         return opening_of(stream)
 
-    def _issue(self, cue: Cue, reels: Mapping[int, Reel] = {}) -> None:
-        super()._issue(cue, reels)
-        if self._link and cue.time < self._earliest() + _TRANSIT:
+    def _open_ports(self, sources: Iterable[Source]) -> None:
+        for port in {voice.port for source in sources for voice in source.opening.voices}:
+            if port is not None and port not in self._ports:
+                self.connect(port)
+
+    def _issue(self, cue: Cue, sources: Sources | None = None) -> None:
+        super()._issue(cue, sources)
+        if self._link and (cue.beat - self._earliest()) * self._pulse.step < _TRANSIT:
             self._link.flush()
 
-    def _deliver(self, cue: Cue, reels: Mapping[int, Reel]) -> None:
-        if reels and self._supervisor.failure:
+    def _deliver(self, cue: Cue, sources: Sources) -> None:
+        if sources and self._supervisor.failure:
             raise self._supervisor.failure
-        self._send(cue, reels, first_pages=True)
-        self._latest = cue.time
-        if cue.cut:
+        self._send(cue, sources, with_chunks=True)
+        self._latest = cue.beat
+        if cue.stop:
             self._phrases.clear()
-        self._phrases.update(phrase.reel for phrase in cue.phrases)
+        elif cue.cut:
+            self._phrases = {n for n in self._phrases if self._sources[n].owner is not None}
+        self._phrases.update(phrase.source for phrase in cue.phrases)
 
-    def _send(self, cue: Cue, reels: Mapping[int, Reel], *, first_pages: bool) -> None:
-        """With `first_pages`, a Score's go with the cue, and what is wrong in them is raised."""
-        link = self._link
-        if link is None:
+    def _send(self, cue: Cue, sources: Sources, *, with_chunks: bool) -> None:
+        """If first chunks go with the cue, what is wrong in them is raised."""
+        if (link := self._link) is None:
             return
-        feeds: list[Feed] = []
-        feeders = {}
-        for number, reel in reels.items():
-            pages, reached, is_score = reel.pages(), reel.start, isinstance(reel.music, Score)
-            if is_score and first_pages:
-                is_whole = reel.loop is not None and goes_whole(reel.music)
-                feeds += [
-                    Feed(number, p) for p in islice(pages, None if is_whole else _FIRST_PAGES)
-                ]
-                if is_whole or feeds[-1].page.last:
-                    continue
-                reached = feeds[-1].page.end
-            ahead = SCORE_SECONDS_AHEAD if is_score else STREAM_SECONDS_AHEAD
-            feeders[number] = Feeder(pages, reached, ahead, _sender(link, number))
+        feeders = {
+            number: Feeder(source, partial(_feed, link, number), self._notify)
+            for number, source in sources.items()
+        }
+        try:
+            quick = feeders.items() if with_chunks else ()
+            feeds = [Feed(n, chunk) for n, feeder in quick for chunk in feeder.first_chunks()]
+        except BaseException:
+            for feeder in feeders.values():
+                feeder.cancel()
+            raise
         link.send(cue, *feeds)
-        self._feeders |= feeders
+        self._cues += 1
+        tempo = float(cue.tempo or self._pulse.tempo)
+        zeros = {v.source: v.zero for loop in cue.plan.loops.values() for v in loop.versions}
         for number, feeder in feeders.items():
-            if reels[number].loop is not None or cue.cut or not self._phrases:
-                feeder.follow(Position(float(reels[number].start), float(cue.plan.pulse.tempo)))
+            source = sources[number]
+            if not feeder.is_done:
+                self._feeders[number] = feeder
+                if source.owner is not None or cue.cut or not self._phrases:
+                    beat = cue.beat - zeros[number] if source.take else source.start
+                    feeder.follow(Position(float(beat), tempo))
 
     def _await_phrases(self) -> bool:
         with self._changed:
@@ -234,31 +285,47 @@ class LivePlayer(Planner):
 
     def _hear(self, news: Report | Finished) -> None:
         if isinstance(news, Report):
-            for number, position in news.positions.items():
-                if feeder := self._feeders.get(number):
-                    feeder.follow(position)
+            self._take_report(news)
             return
         complaint = None
         with self._changed:
-            reel, feeder = self._reels.pop(news.reel, None), self._feeders.pop(news.reel, None)
-            self._phrases.discard(news.reel)
-            if feeder:
+            source = self._sources.pop(news.source, None)
+            self._phrases.discard(news.source)
+            if feeder := self._feeders.pop(news.source, None):
                 feeder.cancel()
-                if reel and news.failed and feeder.error:
-                    complaint = self._fail(news.reel, reel, feeder.error)
+                if source and news.failed and feeder.error:
+                    complaint = self._fail(news.source, source, feeder.error)
             self._changed.notify_all()
         if complaint:
             self._notify(complaint)
 
-    def _fail(self, number: int, reel: Reel, error: Exception) -> str | None:
+    def _take_report(self, report: Report) -> None:
+        if report.heard:
+            self._history.add(report.heard)
+        for number, position in report.positions.items():
+            if feeder := self._feeders.get(number):
+                feeder.follow(position)
+        beats = report.beats
+        with self._lock:
+            is_current, was_following = beats.cues == self._cues, self._is_following
+            if self._link is not self._supervisor.link:
+                return
+            if is_current or beats.clock or was_following or self._is_halted:
+                self._pulse = beats.pulse
+            self._is_following, self._halted = beats.clock is not None, beats.halted
+            if beats.jump and is_current:
+                self._jump(*beats.jump)
+
+    def _fail(self, number: int, source: Source, error: Exception) -> str | None:
         """Keep a stream's error for `finish`, and return it as a notice unless that is waiting."""
-        loop = None if reel.loop is None else self._plan.loops.get(reel.loop)
-        if loop and loop.takes[-1].reel == number:
-            self.stop(reel.loop)
+        loops = self._plan.loops
+        others = {name: loop for name, loop in loops.items() if loop.versions[-1].source != number}
+        if len(others) < len(loops):
+            self._issue(Cue(self._now(), self._plan.with_loops(others)))
         is_first, self._error = self._error is None, self._error or error
         if is_first and self._is_finishing and not self._phrases:
             return None
-        what = "the phrase" if reel.loop is None else f"the loop {quote(reel.loop)}"
+        what = f"the loop {quote(source.owner)}" if source.asked else "the phrase"
         return f"{what} has stopped: {describe(error)}"
 
     def _cancel_feeders(self) -> None:
@@ -269,31 +336,16 @@ class LivePlayer(Planner):
         """Give a new process the loops where they are now, and the phrases where they stopped."""
         with self._lock:
             self._cancel_feeders()
-            self._link = self._supervisor.link
-            now = max(self._earliest(), self._latest)
-            beat = self._plan.pulse.beat(now)
-            reels, loops, phrases = {}, {}, []
-            for name, loop in self._plan.loops.items():
-                takes = dict.fromkeys([loop.take_at(beat), loop.takes[-1]])
-                left = [
-                    t._replace(start=max(t.start, beat)) for t in takes if t.reel in self._reels
-                ]
-                loops[name] = Loop(loop.origin, tuple(left))
-                for take in left:
-                    reels[take.reel] = self._reels[take.reel]._replace(
-                        start=take.start - loop.origin
-                    )
-            for number in sorted(self._phrases):
-                position = self._supervisor.report.positions.get(number)
-                start = exact_time(max(0.0, position.beat)) if position else Fraction(0)
-                reels[number] = self._reels[number]._replace(start=start)
-                phrases.append(Phrase(number, start))
-            self._reels, self._latest = reels, now
-            plan = self._plan._replace(loops=loops)
-            self._send(
-                Cue(now, plan, tuple(reels), phrases=tuple(phrases)), reels, first_pages=False
-            )
+            self._history.restart()
+            self._link, self._cues, self._halted = self._supervisor.link, 0, None
+            self._link.send(self._pulse)
+            beat = self._latest = max(self._earliest(), self._latest)
+            phrases = {number: self._sources[number] for number in sorted(self._phrases)}
+            positions = self._supervisor.last_report.positions
+            cue, self._sources = restarted(self._plan, beat, self._sources, phrases, positions)
+            self._phrases = {phrase.source for phrase in cue.phrases}
+            self._send(cue, self._sources, with_chunks=False)
 
 
-def _sender(link: Link, reel: int) -> Callable[[Page], None]:
-    return lambda page: link.send(Feed(reel, page))
+def _feed(link: Link, source: int, chunk: Chunk) -> None:
+    link.send(Feed(source, chunk))

@@ -1,18 +1,20 @@
 """Draw music that is long or endless, a little ahead of the player, on a thread of its own."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
+from itertools import islice
 from queue import Empty, SimpleQueue
 from threading import Condition, Thread, Timer
 
-from ...errors import TuttiError
 from ...limits import LimitError
-from ...score import Score, Stream
-from ..chunks import Page, closing_page
+from ...score import Music, Score, Stream
+from ..chunks import Chunk, closing_chunk
 from ..messages import Position
+from .sources import Source, Takes
 
-STREAM_SECONDS_AHEAD = 4
-SCORE_SECONDS_AHEAD = 20
+_STREAM_SECONDS_AHEAD = 4
+_SCORE_SECONDS_AHEAD = 20
+_TAKE_SECONDS_AHEAD = 0.25  # by when a take is needed, if its first notes are to be on time
 _OPENING_SECONDS = 3
 _GRACE_SECONDS = 1
 
@@ -70,57 +72,103 @@ def opening_of(stream: Stream) -> Score | None:
     return opening
 
 
+class _TakesAhead(Takes):
+    """Makes takes on a thread. One that comes late serves for the next pass that has none."""
+
+    def __init__(self, source: Source, notify: Callable[[str], None], changed: Condition) -> None:
+        super().__init__(source, notify)
+        self.is_cancelled = False
+        self.due = 0.0  # the beat up to which there is no time left to wait
+        self.drawing: _Drawing | None = None
+        self._changed = changed
+        self._asked = self._done = 0
+
+    def prepare(self, number: int) -> None:
+        with self._changed:
+            self._asked = number
+            if self.drawing is None:
+                self.drawing = _Drawing(self._work)
+                self.drawing.start()
+            self._changed.notify_all()
+
+    def get(self, number: int, beat: Fraction) -> Music:
+        self.prepare(number)
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self.is_cancelled or self._done >= number or self.due >= beat
+            )
+        return self._last
+
+    def _work(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self.is_cancelled or self._asked > self._done)
+                if self.is_cancelled:
+                    return
+                number = self._asked
+            self._make(number)
+            with self._changed:
+                self._done = number
+                self._changed.notify_all()
+
+
 class Feeder:
-    """Sends the pages that follow the beat `reached`. It has no thread until they are wanted."""
+    """Sends a source's chunks as the player comes near them. It has no thread until then."""
 
     def __init__(
-        self, pages: Iterator[Page], reached: Fraction, ahead: int, send: Callable[[Page], None]
+        self, source: Source, send: Callable[[Chunk], None], notify: Callable[[str], None]
     ) -> None:
         self.error: Exception | None = None
-        self._pages = pages
-        self._reached = reached
-        self._ahead = ahead
+        self.is_done = False
+        self._source = source
+        self._changed = Condition()
+        self._takes = _TakesAhead(source, notify, self._changed)
+        self._chunks = source.chunks(self._takes)
+        self._reached = source.start
+        is_known = isinstance(source.music, Score) and not source.take
+        self._ahead = _SCORE_SECONDS_AHEAD if is_known else _STREAM_SECONDS_AHEAD
         self._send = send
         self._wanted = 0.0
-        self._cancelled = False
-        self._changed = Condition()
         self._drawing: _Drawing | None = None
+
+    def first_chunks(self) -> list[Chunk]:
+        """Return those that are quick to cut, to go with the cue; raise what is wrong in them."""
+        chunks = list(islice(self._chunks, self._source.quick_chunks))
+        if chunks:
+            self._reached = chunks[-1].end
+            self.is_done = chunks[-1].last or self._source.goes_whole
+        return chunks
 
     def follow(self, position: Position) -> None:
         with self._changed:
             self._wanted = max(self._wanted, position.beat + self._ahead * position.tempo / 60)
+            self._takes.due = position.beat + _TAKE_SECONDS_AHEAD * position.tempo / 60
             if self._drawing is None:
                 self._drawing = _Drawing(self._feed)
                 self._drawing.start()
-            self._changed.notify()
+            self._changed.notify_all()
 
     def cancel(self) -> None:
         with self._changed:
-            self._cancelled = True
-            self._changed.notify()
-            if self._drawing:
-                self._drawing.abandon()
+            self._takes.is_cancelled = True
+            self._changed.notify_all()
+            for drawing in (self._drawing, self._takes.drawing):
+                if drawing:
+                    drawing.abandon()
 
     def _feed(self) -> None:
         try:
-            while self._is_wanted() and (page := next(self._pages, None)):
-                self._send(page)
-                self._reached = page.end
-                if page.last:
+            while self._is_wanted() and (chunk := next(self._chunks, None)):
+                self._send(chunk)
+                self._reached = chunk.end
+                if chunk.last:
                     return
         except Exception as error:
             self.error = error
-            self._send(closing_page(self._reached, failed=True))
+            self._send(closing_chunk(self._reached, failed=True))
 
     def _is_wanted(self) -> bool:
+        takes = self._takes
         with self._changed:
-            self._changed.wait_for(lambda: self._cancelled or self._reached <= self._wanted)
-            return not self._cancelled
-
-
-def describe(error: Exception) -> str:
-    if isinstance(error, TuttiError):
-        return error.message
-    if isinstance(error, MemoryError):
-        return "it takes more memory than there is"
-    return f"internal error: {type(error).__name__}: {error}"
+            self._changed.wait_for(lambda: takes.is_cancelled or self._reached <= self._wanted)
+            return not takes.is_cancelled

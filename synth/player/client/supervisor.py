@@ -1,21 +1,24 @@
-"""Keep a player process alive, on the output that was chosen."""
+"""Keep a player process alive, with the outputs, inputs and clock that were chosen."""
 
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from importlib.util import resolve_name
-from threading import Condition, Lock, Thread
+from itertools import count
+from threading import Condition, Thread
 
+from ...devices.output import NO_OUTPUT, Output
 from ...errors import TuttiError
 from ...subprocesses import reap, spawn
-from ..api import NO_OUTPUT, Output
-from ..messages import Crashed, Finished, Notice, Open, Opened, Ping, Refused, Report
+from ..events import Finished
+from ..messages import Answer, Crashed, Notice, Open, Opened, Order, Ping, Report, Request
 
 _PING_SECONDS = 0.05
 # Pings are counted, not seconds, so that a shell that was itself held up blames nobody.
 _PINGS_TO_HANG = 50
 _PINGS_TO_OPEN = 400
 _CLOSING_SECONDS = 5
+_OPENING, _UNAWAITED = 0, -1  # the numbers of requests
 _MOST_DEATHS, _DEATHS_SECONDS = 5, 20
 _GIVEN_UP = NO_OUTPUT._replace(advice="the player cannot use its output; choose one with `:port`")
 
@@ -31,20 +34,20 @@ class Supervisor:
         restore: Callable[[], None],
     ) -> None:
         self.output: Output | None = None
-        self.lead = self.settled = 0.0
-        self.report = Report()
+        self.settled = 0.0
+        self.report = self.last_report = Report()  # of this process, and of the one before
         self.failure: TuttiError | None = None  # why there will be no player
         self._order = order
         self._notify = notify
         self._hear = hear
         self._restore = restore
         self._changed = Condition()
-        self._switching = Lock()
-        self._answers: deque[Output | TuttiError] = deque()
-        self._asked = 0
+        self._numbers = count(1)
+        self._answers: dict[int, Answer | None] = {}  # by number, for the requests under way
+        self._standing: dict[Hashable, Order] = {}  # what a new process has to be told
         self._closed = False
         self._deaths: deque[float] = deque(maxlen=_MOST_DEATHS)
-        self._hire()
+        self._launch()
 
     def start(self) -> None:
         Thread(target=self._supervise, daemon=True).start()
@@ -58,21 +61,39 @@ class Supervisor:
                 self._changed.wait(_PING_SECONDS)
             return self.output
 
-    def switch(self, request: str) -> Output:
-        with self._switching, self._changed:
+    def ask(self, order: Order, subject: Hashable = None) -> object:
+        """Wait for an order's answer. With a subject, it stands until another has that subject."""
+        number = next(self._numbers)
+        with self._changed:
             while not self.ready:
                 if self.failure:
                     raise self.failure
                 self._changed.wait(_PING_SECONDS)
-            self._asked += 1
-            self.link.send(Open(request, soundfont=self._order.soundfont))
-            while self._asked:
-                self._changed.wait(_PING_SECONDS)
-            answer = self._answers.pop()
-            self._answers.clear()
-        if isinstance(answer, TuttiError):
-            raise answer
-        return answer
+            self._answers[number] = None
+            self.link.send(Request(number, order))
+            try:
+                while (answer := self._answers[number]) is None:
+                    self._changed.wait(_PING_SECONDS)
+            finally:
+                del self._answers[number]
+            if isinstance(answer.value, TuttiError):
+                raise answer.value
+            if subject is not None:
+                self._standing[subject] = order
+        return answer.value
+
+    def tell(self, order: Order, subject: Hashable) -> None:
+        """Give a standing order, with no wait."""
+        with self._changed:
+            self._standing.pop(subject, None)
+            self._standing[subject] = order
+            if self.ready:
+                self.link.send(Request(_UNAWAITED, order))
+
+    def switch(self, request: str) -> Output:
+        opened = self.ask(Open(request, studio=self._order.studio))
+        assert isinstance(opened, Opened)
+        return opened.output
 
     def close(self) -> None:
         with self._changed:
@@ -81,14 +102,14 @@ class Supervisor:
             self.ready = False
         reap(self._process, self.link, _CLOSING_SECONDS)
 
-    def _hire(self) -> None:
+    def _launch(self) -> None:
         self.ready = self._hung = False
         self._unanswered = 0
         try:
             self._process, self.link = spawn(resolve_name("..worker.main", __package__))
         except OSError as error:
             raise TuttiError(f"cannot start the player: {error.strerror or error}") from None
-        self.link.send(self._order)
+        self.link.send(Request(_OPENING, self._order))
 
     def _supervise(self) -> None:
         while True:
@@ -96,16 +117,15 @@ class Supervisor:
             was_ready, self.ready = self.ready, False
             reap(self._process, self.link, _CLOSING_SECONDS)
             with self._changed:
+                what = "hung" if self._hung else "died"
+                for number in self._answers:
+                    self._take(Answer(number, TuttiError(f"the player {what} while doing that")))
                 if self._closed or self.failure:
                     return
-                what = "hung" if self._hung else "died"
                 try:
                     self._replace(was_ready)
                 except TuttiError as error:
                     self.failure = error
-                if self._asked:
-                    self._asked = 1
-                    self._answer(TuttiError(f"the player {what} while opening that output"))
             outcome = self.failure.message if self.failure else "another has taken over"
             if self.output is _GIVEN_UP and not self.failure:
                 outcome += ", with no output; choose one with `:port`"
@@ -127,8 +147,9 @@ class Supervisor:
                 raise TuttiError("the player cannot use that output", "choose another with --port")
             self.output = _GIVEN_UP
         assert self.output is not None
-        self._order = self._order._replace(request=self.output.name, struck=self.report.struck)
-        self._hire()
+        self.last_report = self.report if was_ready else self.last_report
+        self._order = self._order._replace(request=self.output.name, struck=self.last_report.struck)
+        self._launch()
 
     def _listen(self) -> str:
         """Attend to the process until it has gone, and return what it said of the cause."""
@@ -137,39 +158,42 @@ class Supervisor:
             self._unanswered = 0
             match item:
                 case Report():
-                    self.report, self.lead = item, item.lead
+                    self.report = item
                     self._hear(item)
                 case Finished():
                     self._hear(item)
                 case Notice(text):
                     self._notify(text)
-                case Opened():
-                    self._welcome(item)
-                case Refused(message, hint) if self.ready:
-                    self._answer(TuttiError(message, hint))
-                case Refused(message, hint):
-                    self.failure = TuttiError(message, hint)
+                case Answer(number, TuttiError() as error) if number == _OPENING:
+                    self.failure = error
                     self.link.close()
+                case Answer(number, Opened() as opened) if number == _OPENING:
+                    self._welcome(opened)
+                case Answer():
+                    self._take(item)
                 case Crashed():
                     cause = f" (internal error: {item.cause})"
         return cause
 
     def _welcome(self, opened: Opened) -> None:
-        self.lead, self.settled = opened.lead, opened.settled
-        if self.ready:
-            self.output = opened.output
-            self._answer(opened.output)
-            return
+        self.settled = opened.settled
+        with self._changed:
+            told = dict(self._standing)
+            self.link.send(*(Request(_UNAWAITED, order) for order in told.values()))
         self._restore()
         with self._changed:
+            since = (order for key, order in self._standing.items() if told.get(key) != order)
+            self.link.send(*(Request(_UNAWAITED, order) for order in since))
             self.output = self.output or opened.output
             self.ready = not self._closed
             self._changed.notify_all()
 
-    def _answer(self, answer: Output | TuttiError) -> None:
+    def _take(self, answer: Answer) -> None:
         with self._changed:
-            self._asked -= 1
-            self._answers.append(answer)
+            if isinstance(answer.value, Opened):
+                self.output, self.settled = answer.value
+            if self._answers.get(answer.number, answer) is None:
+                self._answers[answer.number] = answer
             self._changed.notify_all()
 
     def _watch(self) -> None:

@@ -1,40 +1,53 @@
-"""MIDI clock: start, 24 pulses to a quarter note, and stop."""
+"""MIDI clock for one output: a song position, start or continue, 24 pulses a beat, and stop."""
 
 from fractions import Fraction
 
-from .queue import Agenda, Appointment, Lane, Rank
-from .track import Listener
+from ...clocks.clock import Grid
+from ...midi.constants import CONTINUE, PULSE, PULSES_A_QUARTER, SONG_POSITION, START, STOP
+from ..api import Port
+from ..events import ClockMessage
+from .queue import Queue, Rank, Task, Timebase
 
-PULSE, START, STOP = 0xF8, 0xFA, 0xFC
-_STEP = Fraction(1, 24)
+_STEP = Fraction(1, PULSES_A_QUARTER)
 _SHORTEST_BEAT = Fraction(60, 4000)  # faster than this, no gear follows and pulses crowd out notes
+_POSITIONS = 1 << 14  # sixteenths
 
 
-class Clock:
-    def __init__(self, agenda: Agenda, listener: Listener) -> None:
-        self._agenda = agenda
-        self._listener = listener
+class ClockOut:
+    def __init__(self, queue: Queue, port: Port) -> None:
+        self.timebase: Timebase | None = None
+        self._queue = queue
+        self._port = port
         self._running = False
-        self.lane: Lane | None = None
+        self._opening = START
 
-    def start(self, lane: Lane, beat: Fraction) -> None:
+    def start(self, timebase: Timebase, grid: Grid, beat: Fraction) -> None:
+        """Join on the first bar line from `beat`. The position goes now, for gear to find it."""
         self.stop()
-        self.lane = lane
-        self._agenda.add(lane, beat, Rank.CLOCK, self, self._pulse)
+        self.timebase = timebase
+        line = grid.bar_from(beat)
+        longest = grid.bar * max(1, _POSITIONS // (4 * grid.bar))
+        position = int((line - grid.origin) % longest * 4)
+        self._opening = CONTINUE if position else START
+        self._send(SONG_POSITION, position & 0x7F, position >> 7)
+        self._queue.add(timebase, line, Rank.CLOCK, self, self._pulse)
 
     def stop(self) -> None:
-        if self.lane:
-            self._agenda.cancel(self, Rank.CLOCK)
+        if self.timebase:
+            self._queue.cancel(self, Rank.CLOCK)
         if self._running:
-            self._listener.clock(STOP)
-        self._running, self.lane = False, None
+            self._send(STOP)
+        self._running, self.timebase = False, None
 
-    def _pulse(self, now: Appointment) -> None:
-        if now.lane.pulse.step < _SHORTEST_BEAT:
+    def _pulse(self, now: Task) -> None:
+        if now.timebase.pulse.step < _SHORTEST_BEAT:
             self.stop()
             return
         if not self._running:
             self._running = True
-            self._listener.clock(START)
-        self._listener.clock(PULSE)
-        self._agenda.add(now.lane, now.beat + _STEP, Rank.CLOCK, self, self._pulse)
+            self._send(self._opening)
+        self._send(PULSE)
+        self._queue.add(now.timebase, now.beat + _STEP, Rank.CLOCK, self, self._pulse)
+
+    def _send(self, *message: int) -> None:
+        self._queue.events.append(ClockMessage(self._port, message))

@@ -5,9 +5,11 @@ from enum import IntEnum, auto
 from fractions import Fraction
 from heapq import heapify, heappop, heappush
 from itertools import count
+from math import inf
 from typing import NamedTuple
 
-from ..plan import Pulse
+from ...clocks.clock import Pulse
+from ..events import Event
 
 
 class Rank(IntEnum):
@@ -15,73 +17,79 @@ class Rank(IntEnum):
 
     RELEASE = auto()
     CUE = auto()
-    ENDING = auto()
-    PAGE = auto()
+    CHANGE = auto()
+    CHUNK = auto()
     CLOCK = auto()
     NOTE = auto()
 
 
-class Lane:
-    """A pulse that may change: that of all the loops, or of one phrase."""
+class Timebase:
+    """A pulse that may change or halt: that of all the loops, or of one phrase."""
 
     def __init__(self, pulse: Pulse) -> None:
         self.pulse = pulse
+        self.halted: Fraction | None = None  # the beat at which it stands still
+
+    def beat(self, time: Fraction) -> Fraction:
+        return self.pulse.beat(time) if self.halted is None else self.halted
 
 
-class Appointment(NamedTuple):
-    seconds: float  # `time` again, since floats compare far faster than fractions
+class Task(NamedTuple):
+    seconds: float  # `time` again, since floats compare far faster; infinite while it is halted
     rank: Rank
     serial: int
     time: Fraction
     beat: Fraction
-    lane: Lane
+    timebase: Timebase
     owner: object
-    action: Callable[["Appointment"], None]
+    action: Callable[["Task"], None]
 
 
-class Agenda:
+class Queue:
+    """The tasks give out `events`, for whoever runs them to collect."""
+
     def __init__(self) -> None:
-        self._heap: list[Appointment] = []
-        self._serials = count()
+        self.events: list[Event] = []
+        self.serials = count()
+        self._heap: list[Task] = []
 
     @property
-    def first(self) -> Appointment | None:
-        return self._heap[0] if self._heap else None
+    def first(self) -> Task | None:
+        return self._heap[0] if self._heap and self._heap[0].seconds < inf else None
 
     def add(
         self,
-        lane: Lane,
+        timebase: Timebase,
         beat: Fraction,
         rank: Rank,
         owner: object,
-        action: Callable[[Appointment], None],
-    ) -> Fraction:
-        """Make an appointment, and return its time at the present tempo."""
-        time = lane.pulse.time(beat)
-        serial = next(self._serials)
-        heappush(
-            self._heap, Appointment(float(time), rank, serial, time, beat, lane, owner, action)
-        )
-        return time
+        action: Callable[[Task], None],
+    ) -> float:
+        """Add a task, and return its time at the present tempo."""
+        time = timebase.pulse.time(beat)
+        seconds = float(time) if timebase.halted is None else inf
+        task = Task(seconds, rank, next(self.serials), time, beat, timebase, owner, action)
+        heappush(self._heap, task)
+        return seconds
 
-    def keep_first(self) -> None:
-        appointment = heappop(self._heap)
-        appointment.action(appointment)
+    def pop(self) -> Task:
+        return heappop(self._heap)
 
-    def cancel(self, owner: object, *ranks: Rank) -> list[Appointment]:
-        """Take out and return the owner's appointments of these ranks."""
-        cancelled = [a for a in self._heap if a.owner is owner and a.rank in ranks]
+    def cancel(self, owner: object, *ranks: Rank) -> list[Task]:
+        """Take out and return the owner's tasks of these ranks."""
+        cancelled = [task for task in self._heap if task.owner is owner and task.rank in ranks]
         if cancelled:
-            self._heap = [a for a in self._heap if a.owner is not owner or a.rank not in ranks]
+            self._heap = [t for t in self._heap if t.owner is not owner or t.rank not in ranks]
             heapify(self._heap)
         return sorted(cancelled)
 
-    def retime(self, lane: Lane, pulse: Pulse) -> None:
-        if pulse == lane.pulse:
+    def retime(self, timebase: Timebase, pulse: Pulse, halted: Fraction | None = None) -> None:
+        if (pulse, halted) == (timebase.pulse, timebase.halted):
             return
-        lane.pulse = pulse
-        for index, appointment in enumerate(self._heap):
-            if appointment.lane is lane:
-                time = pulse.time(appointment.beat)
-                self._heap[index] = appointment._replace(seconds=float(time), time=time)
+        timebase.pulse, timebase.halted = pulse, halted
+        for index, task in enumerate(self._heap):
+            if task.timebase is timebase:
+                time = pulse.time(task.beat)
+                seconds = float(time) if halted is None else inf
+                self._heap[index] = Task(seconds, task.rank, task.serial, time, *task[4:])
         heapify(self._heap)

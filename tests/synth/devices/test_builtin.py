@@ -54,9 +54,9 @@ def test_with_no_port_the_shell_is_heard_on_built_in_sound():
 def test_with_no_device_it_says_so_quietly_and_without_numpy():
     code = """if True:
         import sys
-        from tutti.synth.devices.builtin import BuiltinOutput, TuttiError
+        from tutti.synth.devices.builtin import BuiltinOutput, Studio, TuttiError
         try:
-            BuiltinOutput(None)
+            BuiltinOutput(Studio())
         except TuttiError as error:
             print(error.message, error.hint, "numpy" in sys.modules)
     """

@@ -15,6 +15,7 @@ import pytest
 from tests.support.command import SCORES, read_notes, require
 from tests.support.jack import Probe, jack, piped_shell, probe, wait_for
 from tutti.shell import Session, TuttiError
+from tutti.synth.audio import Studio
 from tutti.synth.devices.binding import PACKAGE
 from tutti.synth.devices.choice import open_output
 from tutti.synth.devices.jack import admitted
@@ -117,7 +118,7 @@ def test_another_program_can_connect_to_the_virtual_port(jack):
 def test_windows_has_no_virtual_port(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     with pytest.raises(TuttiError, match="Windows has no virtual"):
-        open_output("virtual", None)
+        open_output("virtual", Studio())
 
 
 @pytest.fixture

@@ -8,6 +8,8 @@ from itertools import count
 import pytest
 
 from tests.support.jack import wait_for
+from tests.support.players import loop
+from tutti.synth.audio import Studio
 from tutti.synth.errors import TuttiError
 from tutti.synth.player.client.live import LivePlayer
 from tutti.synth.score import PERCUSSION, Note, Score, Stream, Voice
@@ -30,7 +32,7 @@ def said():
 
 @pytest.fixture
 def player(probe, said):
-    with closing(LivePlayer(said.append, port="probe", remembered=None, soundfont=None)) as live:
+    with closing(LivePlayer(said.append, port="probe", remembered=None, studio=Studio())) as live:
         live.output()
         yield live
 
@@ -62,7 +64,7 @@ def test_a_stream_that_fails_stops_with_its_error(session, probe):
 
 
 def test_a_loop_that_fails_stops_alone(player, probe, said):
-    player.loop({"good": beat(40), "bad": Stream(failing)})
+    loop(player, {"good": beat(40), "bad": Stream(failing)})
     wait_for(lambda: said)
     assert said == ["the loop `bad` has stopped: the third beat is missing"]
     probe.wait_for_notes(len(probe.onsets) + 3)
@@ -81,10 +83,11 @@ def test_a_stuck_stream_starves_no_other_and_is_called_off(player, probe):
         finally:
             called_off.set()
 
-    player.loop({"stuck": Stream(stuck), "finite": Stream(lambda: map(beat, (60, 61, 62)))})
+    finite = {"finite": Stream(lambda: map(beat, (60, 61, 62)))}
+    loop(player, {"stuck": Stream(stuck)} | finite)
     probe.wait_for_notes(20)
     assert [pitch for pitch in probe.pitches if pitch != 40][:18] == [60, 61, 62] * 6
-    player.stop("stuck")
+    loop(player, finite)
     assert called_off.wait(30)
 
 
@@ -144,8 +147,9 @@ def test_endless_vitry_music_loops_and_swaps_on_the_bar(session, probe):
 
 def test_a_loop_finds_a_channel_while_one_program_holds_them_all(player, probe, said):
     pads = tuple(Voice("pad", 0, (Note(0, 9000, 40 + index),)) for index in range(15))
-    player.loop({"pads": Score(pads, 9000, tempo=Fraction(3000))})
-    player.loop({"flute": Score((Voice("flute", 73, (Note(0, 1, 80),)),), 1)})
+    held = {"pads": Score(pads, 9000, tempo=Fraction(3000))}
+    loop(player, held)
+    loop(player, held | {"flute": Score((Voice("flute", 73, (Note(0, 1, 80),)),), 1)})
     probe.wait_for_notes(3, 80)
     assert {onset.program for onset in probe.onsets if onset.pitch == 80} == {73}
     assert (len(probe.hanging - {(c, 80) for c in range(16)}), said) == (15, [])
@@ -155,16 +159,16 @@ def test_a_loop_finds_a_channel_while_one_program_holds_them_all(player, probe, 
 
 def test_drums_that_always_overlap_do_not_hoard_their_note_offs(player, probe):
     roll = Voice("drums", PERCUSSION, (Note(0, 2, 38),))
-    player.loop({"roll": Score((roll,), 1, 10, Fraction(3000))})
+    loop(player, {"roll": Score((roll,), 1, 10, Fraction(3000))})
     probe.wait_for_notes(300)
     assert len(probe.onsets) - len(probe.notes) < 70
     player.stop()
     probe.wait_for_silence()
 
 
-def test_a_loop_that_has_failed_can_be_started_again(session, probe):
+def test_a_loop_that_has_failed_can_be_started_again(session, probe, notices):
     session.run(':vitry bad = (c4 >> times 2200 d4) |/ 600 >> error "too far"')
     for starts in (1, 2):
         session.run(":loop bad")
         probe.wait_for_notes(starts, 60)
-        wait_for(lambda: not session._shell.band.loops)
+        wait_for(lambda count=starts: notices.getvalue().count("has stopped") == count)

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.support.players import loop
 from tutti.synth.arrange import collect, sequence, steady
 from tutti.synth.errors import TuttiError
 from tutti.synth.player.offline import OfflinePlayer
@@ -36,6 +37,7 @@ def line(*pitches, program=0, **heading):
 
 
 def timed(score):
+    score = steady(score)
     tick = score.tick_seconds
     notes = ((v.program, n) for v in score.voices for n in v.notes)
     return sorted((n.start * tick, n.duration * tick, n.pitch, program) for program, n in notes)
@@ -149,12 +151,13 @@ def test_absurd_music_is_refused(tutti, script, words):
 
 def test_a_sixteenth_program_is_refused_before_anything_changes():
     player = OfflinePlayer(None)
-    player.loop({f"x{program}": line(C, program=program) for program in range(15)})
+    band = {f"x{program}": line(C, program=program) for program in range(15)}
+    loop(player, band)
     with pytest.raises(TuttiError, match="more than 15 programs"):
-        player.loop({"x0": line(D), "more": line(E, program=99)})
+        loop(player, band | {"x0": line(D), "more": line(E, program=99)})
     with pytest.raises(TuttiError, match="more than 15 programs"):
         player.play(line(E, program=99), replace=False)
-    player.loop({"x0": line(D, program=99)})
+    loop(player, band | {"x0": line(D, program=99)})
     player.wait(Fraction(5))
     assert {(pitch, program) for *_, pitch, program in timed(player.score()) if pitch != C} == {
         (D, 99)
@@ -164,12 +167,12 @@ def test_a_sixteenth_program_is_refused_before_anything_changes():
 @pytest.mark.parametrize("music", [Score(), Stream(lambda: iter(()))])
 def test_music_of_no_length_cannot_loop(music):
     with pytest.raises(TuttiError, match="no length"):
-        OfflinePlayer(None).loop({"x": music})
+        loop(OfflinePlayer(None), {"x": music})
 
 
 def test_triplets_against_straight_notes_meet_on_every_beat():
     player = OfflinePlayer(None)
-    player.loop({"three": line(C, D, D, resolution=3), "four": line(G, A, A, A, resolution=4)})
+    loop(player, {"three": line(C, D, D, resolution=3), "four": line(G, A, A, A, resolution=4)})
     player.set_tempo(Fraction(977, 7))
     player.wait(Fraction(300))
     notes = timed(player.score())
@@ -182,24 +185,24 @@ def test_voices_keep_their_names_styles_metre_and_key():
     voice = Voice("Alto", 52, (Note(0, 1, C, 99, style),), (Control(0, 7, 90),))
     score = Score((voice,), 3, 1, Fraction(90), (3, 4), Key(-2, True), "Air")
     player = OfflinePlayer(None)
-    player.loop({"x": score})
+    loop(player, {"x": score})
     assert player.score() == score
 
 
 def test_a_swap_takes_up_the_controllers_that_it_has_passed_and_a_stop_lifts_the_pedal():
     controls = (Control(0, 7, 10), Control(1, 7, 20), Control(2, 64, 127))
     player = OfflinePlayer(None)
-    player.loop({"x": line(C)})
-    player.loop({"x": Score((Voice("new", 0, (Note(4, 1, D),), controls),), 8)})
+    loop(player, {"x": line(C)})
+    loop(player, {"x": Score((Voice("new", 0, (Note(4, 1, D),), controls),), 8)})
     player.wait(Fraction(6))
     assert player.score().voices[1].controls == ((4, 7, 20), (4, 64, 127), (6, 64, 0))
 
 
 def test_streams_loop_and_swap_as_scores_do():
     player = OfflinePlayer(None)
-    player.loop({"x": Stream(lambda: iter([line(C, D), line(E)]))})
+    loop(player, {"x": Stream(lambda: iter([line(C, D), line(E)]))})
     player.wait(Fraction(7))
-    player.loop({"x": Stream(lambda: (line(n, n) for n in count(20)))})
+    loop(player, {"x": Stream(lambda: (line(n, n) for n in count(20)))})
     player.wait(Fraction(4))
     assert [note[2] for note in timed(player.score())] == [C, D, E, C, D, E, C, D, 24, 24, 25]
 
@@ -230,17 +233,17 @@ def test_phrases_follow_one_another_as_a_sequence_does(pieces, waits):
     for piece in pieces:
         player.play(piece, replace=False)
     player.wait(Fraction(waits, 100))
-    score, expected = player.score(), steady(sequence(pieces))
+    score, expected = player.score(), sequence([steady(p, pieces[0].tempo) for p in pieces])
     assert (timed(score), score.seconds) == (timed(expected), expected.seconds)
 
 
 @given(scores(), scores(), st.integers(0, 11), st.booleans())
 def test_a_swapped_loop_is_where_it_would_have_been_all_along(old, new, beat, as_stream):
-    new = new._replace(tempo=old.tempo)
+    new = new._replace(tempo=old.tempo, title="new")
     player = OfflinePlayer(None)
-    player.loop({"x": old})
+    loop(player, {"x": old})
     player.wait(Fraction(beat))
-    player.loop({"x": Stream(lambda: iter([new])) if as_stream else new})
+    loop(player, {"x": Stream(lambda: iter([new])) if as_stream else new})
     player.wait(Fraction(16 - beat))
     bar, end = ((beat // 4 + 1) * 4 * 60 / old.tempo, 16 * 60 / old.tempo)
     before = timed(collect(Stream(lambda: (old for _ in count())), bar))
@@ -252,7 +255,7 @@ def test_a_swapped_loop_is_where_it_would_have_been_all_along(old, new, beat, as
 def test_tempo_changes_lose_and_double_no_note(score, changes):
     steady, changing = OfflinePlayer(None), OfflinePlayer(None)
     for player in (steady, changing):
-        player.loop({"x": score})
+        loop(player, {"x": score})
         for thirds, tempo in [*changes, (1, 60)]:
             player.wait(Fraction(thirds, 3))
             player.set_tempo(Fraction(tempo) if player is changing else None)
