@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from math import ceil
 
 from ....synth.errors import TuttiError, plural, quote
 from ....synth.pitch import key_name, pitch_class, tonic
@@ -19,7 +20,8 @@ from .ornaments import decorate
 from .planner import plan
 from .symbols import is_name, parse_chord
 
-_STRETCH, _OVERLAP = 16, 3  # steps; a longer phrase is voiced in parts
+_STRETCH = 10  # steps; a longer phrase is voiced in parts
+_OVERLAP = 2  # steps that are voiced again with what follows them
 _REPAIRS = 5  # in one stretch, before its whole plan is loosened
 
 
@@ -131,10 +133,10 @@ class _Voicing:
     def _stretches(self) -> Iterator[range]:
         start, left = 0, self._voicer.draft.steps.left
         while start < len(left):
-            length = left[start] + 1
-            whole = length <= _STRETCH + _OVERLAP
-            yield range(start, start + (length if whole else _STRETCH))
-            start += length if whole else _STRETCH - _OVERLAP
+            parts = ceil((left[start] + 1) / _STRETCH)
+            end = start + ceil((left[start] + 1) / parts)
+            yield range(max(0, start - _OVERLAP), end)
+            start = end
 
     def _voice(self, piece: Piece, stretch: range) -> Piece | None:
         for _ in range(_REPAIRS):

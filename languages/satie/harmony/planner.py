@@ -26,10 +26,12 @@ from .model import tones, trained
 
 # Merits are logarithms of odds.
 _FAULT = -12.0
-_BREADTH = 14  # chords that are weighed further, at each step of a tune
-_CONSENSUS = 5.0  # for a triad that every likely plan has
-_CHANCE = 0.7
-_STALE = -3.0  # for the triad that all earlier takes had
+_BREADTH = 18  # chords that are weighed further, at each step of a tune
+_CONSENSUS = 10.0  # for a triad that every likely plan has
+_SETTLED = 32  # steps; a shorter tune heeds the consensus less, or all its settings would be alike
+_CHANCE = 0.8
+_REPEAT, _OVER_THE_BAR = 0.3, 1.0  # for a triad that goes on, and twice that in one position
+_STALE = 1.2  # for the triad that all earlier takes had
 
 Triad = tuple[int, Shape]
 Rows = list[list[float]]
@@ -57,12 +59,14 @@ def plan(
         _links(link(before, beat, minor), _leaving(before, beat), tuple(earlier), tuple(later))
         for (before, beat), (earlier, later) in zip(pairwise(beats), pairwise(chords), strict=True)
     ]
+    consensus = _CONSENSUS * min(1, len(beats) / _SETTLED) ** 2 if beats[0].notes else 0
+    stale = -_STALE - consensus / 2
     for at, shares in enumerate(_shares(merits, links)):
         bonus: dict[Triad | None, float] = defaultdict(float)
         for chord, share in zip(chords[at], shares, strict=True):
-            bonus[_triad(chord)] += _CONSENSUS * share * bool(beats[at].notes)
+            bonus[_triad(chord)] += consensus * share
         for take in (*heard, *heard[-1:]):
-            bonus[_triad(take[at])] += _STALE / (len(heard) + 1) * (1 + bool(beats[at].left)) / 2
+            bonus[_triad(take[at])] += stale / (len(heard) + 1) * (1 if beats[at].left else 0.5)
         merits[at] = [
             merit + bonus[_triad(chord)] - _CHANCE * log(random.expovariate(1) or 1)
             for chord, merit in zip(chords[at], merits[at], strict=True)
@@ -144,6 +148,8 @@ def _link(link: Link, leaving: tuple[int, ...], before: Chord, chord: Chord) -> 
     if _breaks_line(link, before, chord) or _breaks_tune(link, leaving, before, chord):
         return _FAULT
     merit = trained().weigh(link_features(link, before, chord))
+    if _triad(before) == _triad(chord) and link.place in "sxw":
+        merit -= (_OVER_THE_BAR if link.place == "s" else _REPEAT) * (1 + (before == chord))
     if link.place == "z" and not cadence(before, chord):
         merit -= 1.0 if _triad(before) == _triad(chord) and link.note is not None else 6.0
     return merit
