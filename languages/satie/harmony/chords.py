@@ -39,6 +39,10 @@ class Chord(NamedTuple):
     def triad(self) -> Shape:
         return self.shape[:3]
 
+    @property
+    def seventh(self) -> int | None:
+        return self.root + self.shape[3] if len(self.shape) > 3 else None
+
     def classes(self, key: Key) -> list[int]:
         """Return the pitch classes of the root, third, fifth and seventh."""
         return [pitch_class(tonic(key) + degree) for degree in self.degrees]
