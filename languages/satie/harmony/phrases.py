@@ -10,8 +10,8 @@ from ....synth.metre import Bars
 from ....synth.score import PERCUSSION, Metre, Note, Score
 
 _LONGEST = 48  # beats; a longer stretch is divided, even between fermatas
-_SHORTEST = 3
-_SOUGHT = 26
+_SHORTEST, _SOUGHT = 3, 26  # pulses, which are beats unless the notes are mostly longer
+_SLACK = 1 / 16  # of a beat, for music that was played in
 
 
 def beat_of(metre: Metre) -> Fraction:
@@ -66,7 +66,7 @@ def _divide(tune: Sequence[Note], bars: Bars, beat: float) -> list[int]:
     for after in range(1, len(tune) + 1):
         final = after == len(tune)
         closing = 0.0 if final else _closing(tune, after - 1, usual, bars, beat)
-        options = []
+        options: list[tuple[float, int]] = []
         for first in range(after - 1, -1, -1):
             length = begins[after] - begins[first]
             if options and length > _SOUGHT * pulse:
@@ -84,26 +84,27 @@ def _divide(tune: Sequence[Note], bars: Bars, beat: float) -> list[int]:
 def _closing(tune: Sequence[Note], index: int, usual: int, bars: Bars, beat: float) -> float:
     """Weigh the signs that a note is the last of a phrase."""
     before, note, after = tune[max(0, index - 1)], tune[index], tune[index + 1]
-    gap = after.start - note.start
-    bar = bars.at(note.start)
+    gap, bar = after.start - note.start, bars.at(note.start)
     place, beats = float(note.start - bar.start) / beat, float(bar.end - bar.start) / beat
-    strong = place == 0 or (beats >= 4 and place == beats / 2)
-    rest = gap - note.duration >= max(gap / 4, beat / 4) and gap > usual
-    approach = note.pitch - before.pitch
+    off = abs(place - round(place)) > _SLACK
+    strong = not off and (round(place) in (0, beats) or (beats >= 4 and round(place) == beats / 2))
+    rest = gap - note.duration >= max(gap / 4, beat / 4) and gap > 1.2 * usual
     return (
-        -3.5
-        + 3.5 * rest
-        + 1.5 * min(2, log2(gap / usual))
-        + (1.0 if strong else -0.5 if place % 1 == 0 else -5.0)
-        + (1.0 if -2 <= approach < 0 else 0.5 if approach == 1 else 0.0)
-        - 2.0 * (note.start - before.start > gap)
-        - 1.5 * (after.start - bar.start) % beat / beat * (gap < 2 * beat)
+        -5.25
+        + 6.5 * rest
+        + 1.2 * min(2, log2(gap / usual))
+        + 2.0 * (gap > 2.5 * max(usual, beat))
+        + (0.8 if strong else -8.0 if off else 0.0)
+        + 0.4 * (-2 <= note.pitch - before.pitch < 0)
+        - 0.6 * (0 < abs(after.pitch - note.pitch) <= 2)
+        - 1.5 * (gap < beat * (1 - _SLACK))
     )
 
 
 def _shape(pulses: float, bars: float, notes: int, final: bool) -> float:
-    """Weigh a phrase's length: about eight pulses, and best of all two or four whole bars."""
+    """Weigh a phrase's length: six pulses or so, and best of all two or four whole bars."""
     if pulses <= _SHORTEST or notes < 3:
-        return -12.0
-    whole = 1.5 if final or bars in (2, 4, 8) else 0.5 if bars % 1 == 0 else 0.0
-    return whole - 2.0 * log2(pulses / 9) ** 2
+        return -22.0
+    whole = abs(bars - round(bars)) < _SLACK / 4
+    grouped = 0.8 if final or (whole and round(bars) in (2, 4, 8)) else 0.3 * whole
+    return grouped - 3.0 * log2(pulses / 6.4) ** 2
