@@ -82,12 +82,12 @@ def whole_number(text: str) -> int:
 
 
 def read_metre(text: str) -> Metre | None:
-    if text.startswith(("C", "c")):
+    if text.startswith(("C", "c")) and "/" not in text:
         return (2, 2) if "|" in text else (4, 4)
-    found = re.match(r"\(?([0-9]{1,3}(?:\s*\+\s*[0-9]{1,3}){0,20})\)?\s*/\s*([0-9]{1,3})", text)
+    found = re.search(r"([0-9]{1,3}(?:\s*\+\s*[0-9]{1,3}){0,20})\)?\s*/\s*([0-9]{1,3})", text)
     if found and (beats := sum(map(int, found[1].split("+")))) and int(found[2]):
         return beats, int(found[2])
-    if text and not text.lower().startswith(("none", "free")):
+    if found:
         raise TuttiError(f"{quote(text)} is no metre", "write one such as `M:6/8` or `M:C`")
     return None
 

@@ -84,6 +84,8 @@ class _Tune:
             self._begin_body()
         elif letter == "M":
             voice.settings.metre = fields.read_metre(text)
+            if not voice.settings.metre and text.lower() not in ("", "none", "free"):
+                self._left_out.add("a metre that is not understood")
         elif letter == "L":
             voice.settings.unit, self._has_unit = fields.read_unit(text), True
         elif letter == "Q" and self._in_header:

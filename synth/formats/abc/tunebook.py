@@ -3,7 +3,6 @@
 import codecs
 import re
 import unicodedata
-from contextlib import suppress
 from typing import NamedTuple
 
 from ...errors import TuttiError, plural
@@ -100,9 +99,14 @@ def _has_key(lines: list[Line]) -> bool:
 def _decode(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
-    with suppress(UnicodeDecodeError):
-        return data.decode("utf-8-sig")
-    declared = re.search(rb"abc-charset +(iso-8859-[1-9]0?)\b", data, re.IGNORECASE)
-    with suppress(LookupError):
-        return data.decode(declared[1].decode() if declared else "cp1252", errors="replace")
-    return data.decode("cp1252", errors="replace")
+    declared = re.search(rb"abc-charset +(iso-8859-(?:10|[1-9]))\b", data, re.IGNORECASE)
+    older = declared[1].decode() if declared else "cp1252"
+
+    def decoded(line: bytes) -> str:
+        try:
+            return line.decode()
+        except UnicodeDecodeError:
+            return line.decode(older, errors="replace")
+
+    # A book is often pasted together from files in several encodings.
+    return "\n".join(map(decoded, data.splitlines())).replace("\ufeff", "")

@@ -61,7 +61,10 @@ def test_rhythm(body, expected):
     assert rhythm(abc(body).score) == expected
 
 
-@pytest.mark.parametrize(("metre", "unit"), [("2/4", "1/4"), ("3/4", "1/2"), ("none", "1/2")])
+@pytest.mark.parametrize(
+    ("metre", "unit"),
+    [("2/4", "1/4"), ("3/4", "1/2"), ("none", "1/2"), ("FREI2/4", "1/4"), ("O", "1/2")],
+)
 def test_the_metre_gives_the_unit(metre, unit):
     assert rhythm(abc("C", f"M:{metre}\nK:C").score) == f"0+{unit}"
 
@@ -177,6 +180,11 @@ def test_as_editors_save_it(encoding, line_end):
     text = 'X: 1\nT: F\\"ur &Eacute;lise é\n\nK: D\n  C\\\n% so\nF\n'.replace("\n", line_end)
     score, notices = read_music(text.encode(encoding), "a.abc")
     assert (score.title, names(score), notices) == ("Für Élise é", "C#4 F#4", ())
+
+
+def test_a_book_may_mix_encodings():
+    book = "X:1\nT:Für\nK:C\nC\n".encode() + "X:2\nT:Für\nK:C\nC".encode("cp1252")
+    assert [read_music(book, "a.abc", number).score.title for number in (1, 2)] == ["Für", "Für"]
 
 
 def test_what_is_left_out_is_named_in_one_notice():
