@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from itertools import product
+from itertools import product, repeat
 from math import prod
 from random import Random
 
@@ -18,6 +18,7 @@ from .templates import Template
 
 _HOPEFUL_CONFLICTS = 2000  # for a question whose answer is welcome but not needed
 _HASTY_CONFLICTS = 300  # for one of which many are asked
+_HASTY_ROUNDS = 16  # later ones grow dear, and mostly prove what has been found
 _STAVES = (1 << 85) - (1 << 36)  # C2 to C6; with no range given, z3 would settle on pitch 0
 _PINNED_NOTES = 12
 _PINNED_AMONG = 16  # pitches, those nearest to the middle of the keyboard
@@ -144,7 +145,9 @@ class Search:
         weights = self._weights
         level = max(weights.values(), default=0)
         effort = _HASTY_CONFLICTS if self._hasty else NO_LIMIT
-        while self._cost > self._floor:
+        for _ in range(_HASTY_ROUNDS) if self._hasty else repeat(None):
+            if self._cost == self._floor:
+                return
             cores = []
             while not (
                 found := self._engine.solve([x for x in weights if weights[x] >= level], effort)
