@@ -14,6 +14,7 @@ from .values import bar_length
 
 _SLOWEST, _FASTEST = Fraction(1), Fraction(9999)
 _STEPS = 4  # so many brief tempos in a row are a gradual change
+_MOST_TIES = 8  # that the steps of one may add to a bar
 
 
 class Signposts:
@@ -34,7 +35,7 @@ class Signposts:
     def cuts(self, index: int, top: bool) -> list[int]:
         """Return the places in a bar at which a note must begin, if only as a tied one."""
         tempos = self._tempos.get(index, ()) if top and not self._rules.tempos_within_notes else ()
-        places = [place for place, tempo in tempos if tempo.marked or len(tempos) <= _STEPS]
+        places = [place for place, tempo in tempos if tempo.marked or len(tempos) <= _MOST_TIES]
         return sorted({*places, *(place for place, _ in self._keys.get(index, ()))})
 
     def measures(self, count: int) -> list[Measure]:
@@ -92,10 +93,7 @@ class Signposts:
             gradual = brief and len(run) >= _STEPS
             words = _trend([before, *(tempo for _, tempo in run)]) if gradual else ""
             for time, tempo in run:
-                marked = not gradual and (tempo[1:2], tempo.beats) != (
-                    last_mark[1:2],
-                    last_mark.beats,
-                )
+                marked = not gradual and round(tempo.quarters) != round(last_mark.quarters)
                 if marked:
                     last_mark = tempo
                 elif not gradual and not before.marked and abs(before.beats - tempo.beats) > 1:

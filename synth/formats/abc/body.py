@@ -19,6 +19,7 @@ class Body:
         self._lines: list[str] = []
         self._words: list[str] = []  # of the line so far
         self._lyrics: list[tuple[Syllable, ...]] = []  # of each of its notes
+        self._late: Tempo | None = None  # one that fell within the last note of a bar
         self._settings = {"voicecolor": "#000000", "writefields Q": "1"}
 
     def lines(self, systems: list[range]) -> list[str]:
@@ -66,12 +67,13 @@ class Body:
     def _entries(self, bar: int, entries: list[Entry]) -> None:
         measure = self._sheet.measures[bar]
         keys = {at: key for at, _, key in during(entries, measure.inner_keys) if not self._drums}
-        tempos: dict[int, Tempo] = {}
+        tempos = {0: self._late} if self._late else {}
         texts: dict[int, str] = defaultdict(str)
         if self._top:
-            for index, _, tempo in during(entries, measure.tempos[not bar :]):
-                tempos[index] = tempo
+            for index, later, tempo in during(entries, measure.tempos[not bar :]):
+                tempos[index + bool(later)] = tempo
                 texts[index] += tempo.words and annotation("^", tempo.words)
+            self._late = tempos.get(len(entries))
             for index, _, words in during(entries, measure.markers):
                 texts[index] += annotation("^", words)
         if self._bass and self._voice == int(1 in self._staff.bars[bar]):

@@ -67,6 +67,12 @@ def test_a_gradual_change_is_one_word():
     assert musicxml.text(score).count("<sound tempo") == 6
 
 
+def test_in_abc_a_crowd_of_tempos_waits_for_the_next_note():
+    tempos = tuple((tick, Fraction(120 - tick)) for tick in range(1, 16))
+    score = score_of(line((4, 72), ("1/4", 72)), tempos=tempos)
+    assert b"c8 | \\\n%%writefields Q 0\n[Q:1/4=105]c/2" in abc.encode(score)
+
+
 def test_a_key_may_change_within_a_bar_but_not_in_a_picture():
     score = score_of(line(*[(1, 66)] * 8), keys=((2, Key(1)),))
     assert b"^F2 F2 [K:G]^F2 F2 | F2" in abc.encode(score)
