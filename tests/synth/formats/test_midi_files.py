@@ -234,6 +234,14 @@ def test_a_clip_that_ends_with_its_last_note_loops_in_whole_bars(tracks, quarter
     assert sequence([clip, clip]).length == 2 * clip.length
 
 
+def test_a_short_clip_keeps_time_with_another_loop(tutti):
+    file_of(line(36, 38, 38, channel=9) + line(38, ticks=120, channel=9)).save("beat.mid")
+    Path("set.tutti").write_text(":load beat.mid\nx = {c d e f}\n:loop x beat\n:wait 12\n")
+    tutti("render", "set.tutti", "-o", "out.mid").ok()
+    strokes = events(mido.MidiFile("out.mid"), "note_on")
+    assert [beat for beat, message in strokes if message.note == 36] == [0, 4, 8]
+
+
 def test_routes_reach_the_file():
     bass = Voice("bass", 0, (Note(0, 1, 48),), channel=0, routed=True, port="two")
     _, tune, routed = to_mido(Score((Voice("tune", 0, (Note(0, 1, 64),)), bass), 1)).tracks
