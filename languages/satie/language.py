@@ -256,7 +256,7 @@ class Satie(Language[State]):
                 self.host, state.program, state.title, state.brief, length or steps
             )
             take = synthesis.take(state.takes, seconds)
-        self._state = state._replace(takes=(*state.takes, take.piece.pitches))
+        self._state = state._replace(takes=(*state.takes, synthesis.steps_of(take)))
         return take
 
     def check(self, score: Score, name: str, *, align: bool = False, every: bool = False) -> Report:

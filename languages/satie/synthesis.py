@@ -112,6 +112,15 @@ class Synthesis:
             return Take(piece, score, text, verdict.preferences(), key_line(piece.key))
         return Take(piece, piece.score, text, verdict.preferences(), None)
 
+    def steps_of(self, take: Take) -> Pitches:
+        """Return a take's pitches at the draft's steps, of which its ties may have joined some."""
+        own, times = take.piece.steps.times, self._draft.steps.times
+        if len(own) == len(times):
+            return take.piece.pitches
+        scale = take.piece.score.resolution // self._draft.score.resolution
+        steps = [bisect_right(own, scale * time) - 1 for time in times]
+        return [[line[step] for step in steps] for line in take.piece.pitches]
+
     def _judge(self, answer: str) -> tuple[Piece, Verdict]:
         if answer not in self._verdicts:
             piece = read_answer(answer, self._draft, self._given)
@@ -135,7 +144,10 @@ class Synthesis:
             return None
         from .harmony.harmonise import harmonise
 
-        score = harmonise(voicer)
+        try:
+            score = harmonise(voicer)
+        except AnswerIsNo as reason:
+            raise AnswerIsNo(f"{self._no()}\n{reason.message}") from None
         if score is not None and not self._judge(answer := store_score(score))[1].broken:
             return answer
         if voicer.chords:

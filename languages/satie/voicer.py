@@ -11,7 +11,7 @@ from ...synth.score import Score
 from ..host import Host
 from .faults import Fault, Inspector
 from .piece import Piece, Pitches
-from .program import Program
+from .program import Program, Rule
 from .solver.process import Solver, solver_for
 from .solver.task import Flat, Outcome, Question, Task, Terms, Wish
 from .values import OCTAVE, PITCHES
@@ -21,9 +21,10 @@ ANY_PITCH = (1 << PITCHES) - 1
 
 # Pitch classes: those that may sound, that of the bass, and those that must sound.
 Chord = tuple[Collection[int], int | None, Collection[int]]
+StepWish = tuple[int, int, int, Fraction | int]
 
 
-def _in_any_octave(classes: Iterable[int]) -> int:
+def in_any_octave(classes: Iterable[int]) -> int:
     return sum(1 << p for one in set(classes) for p in range(one % OCTAVE, PITCHES, OCTAVE))
 
 
@@ -81,15 +82,35 @@ class Voicer:
         piece: Piece,
         stretch: range,
         plan: Mapping[int, Chord] = MappingProxyType({}),
-        wishes: Iterable[tuple[int, int, int, Fraction | int]] = (),
+        wishes: Iterable[StepWish] = (),
     ) -> Piece | None:
         """Choose the free voices for a stretch of steps, if the rules and the plan let them be.
 
         The earlier steps stay as they are, and of the later ones the best is assumed. A wish is a
         voice, a step, a set of pitches, and what it is worth beside the rules' own preferences.
         """
-        old = [pitch for line in piece.lines for pitch in line]
-        pitches = [1 << pitch for pitch in old]
+        terms = self._terms(piece, stretch, plan, wishes)
+        if (found := self.ask(terms, hasty=True).piece) is None:
+            return None
+        old, free = [pitch for line in piece.lines for pitch in line], terms.stretch or ()
+        return piece.with_lines(
+            self.split([found[n] if n in free else p for n, p in enumerate(old)])
+        )
+
+    def allows(self, piece: Piece, stretch: range, plan: Mapping[int, Chord]) -> bool:
+        """Tell whether `solve` would succeed, which is quicker."""
+        terms = self._terms(piece, stretch, plan, ())._replace(preferences=False)
+        return self.ask(terms, hasty=True).piece is not None
+
+    def obstacles(self, piece: Piece, stretch: range, plan: Mapping[int, Chord]) -> list[Rule]:
+        """Return a few rules that keep `solve` from voicing a plan, if they can be told."""
+        conflict = self.ask(self._terms(piece, stretch, plan, ())).conflict or ()
+        return [self.program.rules[n] for n in conflict if n < len(self.program.rules)]
+
+    def _terms(
+        self, piece: Piece, stretch: range, plan: Mapping[int, Chord], wishes: Iterable[StepWish]
+    ) -> Terms:
+        pitches = [1 << pitch for line in piece.lines for pitch in line]
         free: set[int] = set()
         unknown: set[int] = set()
         numbers = piece.steps.notes
@@ -105,19 +126,14 @@ class Voicer:
             allowed, bass, needed = plan[step]
             notes = [first + own[step] for first, own in zip(self.firsts, numbers, strict=False)]
             for note in free.intersection(notes):
-                pitches[note] &= _in_any_octave(allowed)
+                pitches[note] &= in_any_octave(allowed)
             if bass is not None and notes[-1] in free:
-                pitches[notes[-1]] &= _in_any_octave([bass])
-            needs += [(notes, _in_any_octave([one])) for one in sorted(needed)]
+                pitches[notes[-1]] &= in_any_octave([bass])
+            needs += [(notes, in_any_octave([one])) for one in sorted(needed)]
         wished = [
             Wish(self.firsts[v] + numbers[v][t], among, worth) for v, t, among, worth in wishes
         ]
-        terms = Terms(pitches, frozenset(free) or None, frozenset(unknown), needs, wished)
-        if (found := self.ask(terms, hasty=True).piece) is None:
-            return None
-        return piece.with_lines(
-            self.split([found[n] if n in free else p for n, p in enumerate(old)])
-        )
+        return Terms(pitches, frozenset(free) or None, frozenset(unknown), needs, wished)
 
     def faults(self, score: Score) -> list[Fault]:
         """Judge single lines in the draft's key and phrases."""

@@ -8,6 +8,7 @@ from math import log, sqrt
 from ....synth.errors import TuttiError, quote
 from ....synth.pitch import key_of, pitch_class, spell_from, spelling_of, tonic
 from ....synth.score import PERCUSSION, Key, Note, Score, Written
+from .chords import MINOR
 from .symbols import is_name, parse_chord
 
 # In a hundred, by semitones above the tonic, for the major and then the minor.
@@ -23,8 +24,7 @@ _LAST = (
     (80, 0.1, 2, 0.1, 8, 0.3, 0.1, 8, 0.1, 0.5, 0.1, 0.7),
     (82, 0.1, 3, 3, 0.3, 0.5, 0.1, 9, 0.1, 0.1, 0.5, 0.7),
 )
-_STATED_MINOR, _STATED_MAJOR = 12.0, 5.0  # any signature reads as major, unless it names its mode
-_SAME_SIGNATURE = 2.5
+_STATED, _SIGNED, _SAME_SIGNATURE, _IN_CHORD = 12.0, 5.0, 2.5, 8.0  # logarithms of odds
 _UNSTATED = 0.5  # C major is also what music with no key says
 
 
@@ -43,10 +43,14 @@ def parse_key(text: str) -> Key:
 def find_key(score: Score, chords: Sequence[str] = ()) -> Key:
     """Return the music's own key if it fits, or else the likeliest for its notes and chords."""
     notes = [note for voice in score.voices if voice.program != PERCUSSION for note in voice.notes]
-    if chords and all(map(is_name, chords)):
-        notes += _spelt_out(chords, score)
+    typed = any(note.written.place is not None for note in notes)
+    numerals = [] if any(map(is_name, chords)) else chords
+    beside = list(zip(notes, numerals, strict=True)) if len(notes) == len(numerals) else []
+    tonics = [chord for word in numerals if not (chord := parse_chord(word, Key())).root]
+    minor = tonics[0].triad == MINOR if tonics else None
+    notes += _spelt_out([word for word in chords if is_name(word)], score)
     if not notes:
-        return score.key
+        return key_of(0, True) if minor else score.key
     lengths: Counter[int] = Counter()
     for note in notes:
         lengths[note.pitch % 12] += min(note.duration, 2 * score.resolution)
@@ -58,27 +62,28 @@ def find_key(score: Score, chords: Sequence[str] = ()) -> Key:
         home, mode = pitch_class(tonic(key)), key.minor
         fit = sum(ticks * log(_SOUNDING[mode][(p - home) % 12]) for p, ticks in lengths.items())
         ends = log(_FIRST[mode][(first - home) % 12] * _LAST[mode][(last - home) % 12])
-        return evidence * fit + ends + _belief(key, score.key)
+        held = sum(note.pitch % 12 in parse_chord(word, key).classes(key) for note, word in beside)
+        return evidence * fit + ends + _belief(key, score.key, typed) + _IN_CHORD * held
 
     spellings = _tonics(notes, score.key)
-    return max(
-        (key_of(s, minor) for minor in (False, True) for s in spellings[minor]), key=likelihood
-    )
+    modes = (False, True) if minor is None else (minor,)
+    return max((key_of(s, mode) for mode in modes for s in spellings[mode]), key=likelihood)
 
 
 def _spelt_out(names: Sequence[str], score: Score) -> Iterator[Note]:
-    """Yield the notes of named chords, with each root lowest and doubled."""
+    """Yield the triads of named chords, with each root lowest and doubled."""
     for index, name in enumerate(names):
-        root, *others = parse_chord(name, Key()).degrees
+        root, *others = parse_chord(name, Key()).degrees[:3]
         start = score.end + index * score.resolution if index else 0
         for octave, degree in [(0, root), *((1, degree) for degree in (root, *others))]:
             pitch = 12 * octave + pitch_class(degree)
             yield Note(start, score.resolution, pitch, written=Written(degree))
 
 
-def _belief(key: Key, stated: Key) -> float:
+def _belief(key: Key, stated: Key, typed: bool) -> float:
+    """Weigh what the music says. In a file, a signature reads as major unless it names a mode."""
     if key == stated:
-        return _STATED_MINOR if key.minor else _STATED_MAJOR if key.sharps else _UNSTATED
+        return _UNSTATED if key == Key() else _STATED if key.minor or typed else _SIGNED
     return _SAME_SIGNATURE if key.sharps == stated.sharps != 0 else 0.0
 
 

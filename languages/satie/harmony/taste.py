@@ -117,8 +117,11 @@ def of_move(move: Move, before: Chord, chord: Chord) -> float:
         before.bass == chord.bass and chord.inversion != 3 and not _is_six_four(before)
     )
     backwards = (before.root, chord.root) in ((_SUPERTONIC, TONIC), (DOMINANT, SUBDOMINANT))
-    return -stands * (1.0 if move.stressed else 0.3 * same) - 1.5 * (
-        backwards and not chord.inversion
+    weak_close = place == "x" and move.stressed and chord.root == TONIC and before.inversion > 0
+    return (
+        -1.0 * weak_close
+        - stands * (1.0 if move.stressed else 0.3 * same)
+        - 1.5 * (backwards and not chord.inversion)
     )
 
 
