@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+import sys
 import time
 from pathlib import Path
 from statistics import median
@@ -13,7 +14,7 @@ from tutti.shell import Session
 # The original Satie's own example, which is not ours to ship, and its times on the same machine.
 EXAMPLES = ROOT.parent / "shared" / "conformance" / "satie" / "public"
 ORIGINAL = {7: "15 s, 1 GB", 16: "42 s, 1.9 GB"}
-TARGETS = {7: 0.75, 16: 2, 64: 8}  # length -> seconds
+TARGETS = {7: 15 / 40, 16: 2, 64: 7 * 15 / 40}  # length -> seconds
 SEEDS = range(5)
 
 SOLO = "DECLARE VOICES: a\n"
@@ -31,15 +32,24 @@ GROWTH = {
 
 
 def synthesis(rules, baselines):
+    medians = {}
     for length, target in TARGETS.items():
         command = [TUTTI, "synth", rules, "--length", str(length), "--time-limit", "600"]
         costs = [cost(*command, "--seed", seed) for seed in SEEDS]
         seconds = [each.seconds for each in costs]
+        medians[length] = median(seconds)
         original = f" (original: {baselines[length]})" if length in baselines else ""
-        report(f"{rules.stem}, length {length}{original}", median(seconds), "s", at_most=target)
+        limit = target if baselines else None
+        report(f"{rules.stem}, length {length}{original}", medians[length], "s", at_most=limit)
         report(f"  the slowest of {len(seconds)} seeds", max(seconds), "s")
         memory = max(each.megabytes for each in costs)
         report("  memory", memory, "MB", at_most=300 if length == 7 else None)
+    report(
+        "  length 64 over length 7",
+        medians[64] / medians[7],
+        "times",
+        at_most=7 if baselines else None,
+    )
 
 
 def further_takes(rules):
@@ -60,7 +70,18 @@ def check(rules):
     report(f"{rules.stem}, check (original: 0.45 s)", seconds, "s", at_most=0.45)
 
 
+def one_line():
+    for rule in ("p >= 60p", "contour-of a at t = 2i"):
+        Path("a.rules").write_text(f"DECLARE VOICES: a  DECLARE LENGTH: 4  REQUIRE: {rule}")
+        commands = ((sys.executable, "-c", "import mido"), (TUTTI, "run", "a.rules"))
+        pairs = [[cost(*command).seconds for command in commands] for _ in range(9)]
+        mido, ours = map(median, zip(*pairs, strict=True))
+        label = f"`{rule}`: {ours * 1000:.0f} ms, over import mido"
+        report(label, ours / mido, "times", at_most=2)
+
+
 def main():
+    one_line()
     for rules, baselines in (
         (SCORES / "chorale.rules", {}),
         (EXAMPLES / "bach4part.rules", ORIGINAL),

@@ -2,43 +2,20 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from .clauses import Clauses
-from .libz3 import array, load
+from .libz3 import array, new_context
 
 NO_LIMIT = 0xFFFFFFFF
 # Left alone, z3 builds a piece from one end with few conflicts. Its random decisions fix notes far
 # ahead, which on long pieces costs up to thirty times as much; simplifying pays only when stuck.
 _SETTINGS = {"random_freq": 0.0, "phase": "basic_caching", "simplify.delay": 20_000}
-_OUT_OF_MEMORY = 7  # among z3's error codes
-
-
-class _Context:
-    """Has z3's functions as its methods. It keeps every term until it goes."""
-
-    def __init__(self) -> None:
-        self._library = load()
-        self._address = self._library.Z3_mk_context(None)
-        self.set_error_handler(None)
-
-    def __getattr__(self, name: str) -> Any:
-        method = vars(self)[name] = partial(getattr(self._library, f"Z3_{name}"), self._address)
-        return method
-
-    def check(self) -> None:
-        """Raise the error of the last call, if it had one."""
-        if code := self.get_error_code():
-            raise MemoryError if code == _OUT_OF_MEMORY else RuntimeError(f"z3's error {code}")
-
-    def symbol(self, name: str) -> int:
-        return int(self.mk_string_symbol(name.encode()))
 
 
 class Engine:
     def __init__(self, clauses: Clauses, seed: int) -> None:
         # A context of its own, since what an older one has seen would steer the search.
-        self._z3 = z3 = _Context()
+        self._z3 = z3 = new_context()
         self._solver = z3.mk_solver_for_logic(z3.symbol("QF_FD"))
         z3.solver_inc_ref(self._solver)
         self._set(random_seed=seed, **_SETTINGS)
@@ -147,3 +124,22 @@ class Engine:
         }
         z3.model_dec_ref(model)
         return pitches
+
+
+class NoEngine(Engine):
+    """Serves for clauses that leave no note a choice, in less time than z3 takes to start."""
+
+    def __init__(self, clauses: Clauses) -> None:
+        self._possible = all(clauses.cnf.clauses)
+
+    def close(self) -> None:
+        pass
+
+    def add(self, literals: Sequence[int]) -> None:
+        self._possible = False
+
+    def solve(self, assumed: Sequence[int] = (), conflicts: int = NO_LIMIT) -> bool:
+        return self._possible
+
+    def pitches(self) -> dict[int, int]:
+        return {}

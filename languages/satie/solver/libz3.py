@@ -5,13 +5,16 @@ Its Python package takes longer to import, and to call, than a short piece takes
 
 import ctypes
 import os
+from contextlib import suppress
 from ctypes import POINTER, c_char_p, c_double, c_int, c_uint, c_void_p
-from functools import cache
+from functools import cache, partial
 from importlib.machinery import PathFinder
+from threading import Lock, Thread
 from typing import Any
 
 from ....synth.errors import TuttiError
 
+_OUT_OF_MEMORY = 7  # among z3's error codes
 _P, _ARRAY = c_void_p, POINTER(c_void_p)
 # The result, and the arguments after the context.
 _FUNCTIONS: dict[str, tuple[Any, ...]] = {
@@ -67,7 +70,7 @@ def _find() -> str | None:
 
 
 @cache
-def load() -> ctypes.CDLL:
+def _load() -> ctypes.CDLL:
     path = _find()
     if path is None:
         raise TuttiError("the solver z3 is not installed", "`pip install z3-solver` brings it")
@@ -77,6 +80,46 @@ def load() -> ctypes.CDLL:
         function.restype, function.argtypes = result, [_P, *arguments]
     library.Z3_mk_context.restype = _P
     return library
+
+
+class Context:
+    """Has z3's functions as its methods. It keeps every term until it goes."""
+
+    def __init__(self) -> None:
+        self._library = _load()
+        self._address = self._library.Z3_mk_context(None)
+        self.set_error_handler(None)
+
+    def __getattr__(self, name: str) -> Any:
+        method = vars(self)[name] = partial(getattr(self._library, f"Z3_{name}"), self._address)
+        return method
+
+    def check(self) -> None:
+        """Raise the error of the last call, if it had one."""
+        if code := self.get_error_code():
+            raise MemoryError if code == _OUT_OF_MEMORY else RuntimeError(f"z3's error {code}")
+
+    def symbol(self, name: str) -> int:
+        return int(self.mk_string_symbol(name.encode()))
+
+
+_spare: list[Context] = []
+_making = Lock()
+
+
+def prepare() -> None:
+    """Have the first context made on a thread, while the rules are being expanded."""
+
+    def make() -> None:
+        with _making, suppress(TuttiError, OSError):  # `new_context` will meet the same
+            _spare.append(Context())
+
+    Thread(target=make, daemon=True).start()
+
+
+def new_context() -> Context:
+    with _making:
+        return _spare.pop() if _spare else Context()
 
 
 def array(items: list[int]) -> tuple[int, Any]:

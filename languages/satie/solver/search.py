@@ -9,7 +9,7 @@ from random import Random
 
 from .clauses import Clauses
 from .domains import Domains
-from .engine import NO_LIMIT, Engine
+from .engine import NO_LIMIT, Engine, NoEngine
 from .formulas import Formula
 from .problem import Problem, pose
 from .tables import MIDDLE_C, nearest_first
@@ -72,7 +72,10 @@ class Search:
         self._encoding = encoding
         self._classes = encoding.clauses.classes
         self._choices = encoding.clauses.choices
-        self._engine = Engine(encoding.clauses, seed)
+        clauses = encoding.clauses
+        self._engine = (
+            Engine(clauses, seed) if clauses.choices or encoding.weights else NoEngine(clauses)
+        )
         self._random = Random(seed)
         self._heard = set(heard)
         self._publish = publish

@@ -12,7 +12,7 @@ from ....synth.errors import TuttiError
 from ....synth.subprocesses import Link
 from ..program import FRAMES
 from .conflict import explain
-from .libz3 import load
+from .libz3 import prepare
 from .search import Encoding, Search, encode
 from .task import Flat, Question, Task, Terms
 from .templates import Template, expand
@@ -94,7 +94,7 @@ def main(link: Link) -> None:
     gc.disable()  # formulas are kept for good, so collecting would free nothing
     sys.setrecursionlimit(FRAMES)
     try:
-        load()
+        prepare()
         task: Task = jobs.get()
         work = _Work(expand(task), reporter)
         while True:
