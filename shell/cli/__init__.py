@@ -169,4 +169,5 @@ def main() -> int:
         sys.stdout.flush()
     except OSError:  # already reported; keep Python from doing so again as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # or Python walks every object again as it exits
     return status

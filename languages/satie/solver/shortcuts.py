@@ -5,7 +5,7 @@ Each is worked out once for some tables and domains, and then serves every step.
 
 from collections import defaultdict
 from functools import cache, reduce
-from itertools import product
+from math import prod
 from operator import and_, or_
 
 from .formulas import Formula, Junction, Lookup
@@ -86,24 +86,22 @@ def triples(formula: Formula, notes: list[int], domains: Domains) -> Triples:
 @cache
 def _spread(table: Table, places: tuple[int, ...], domains: Domains) -> int:
     """Return a bit for each choice of the three notes, where a table is about one or two."""
-    first, second, third = domains
-    if len(places) == 1:
-        left = {0: table.bits}
+    sizes = [domain.bit_count() for domain in domains]
+    first, last = places[0], places[-1]
+    after = prod(sizes[last + 1 :])
+    if first == last:
+        digits = _digits(table.bits, domains[last], after)
     else:
-        groups = rows(table, domains[places[0]], domains[places[1]])
+        groups = rows(table, domains[first], domains[last])
         left = {pitch: row for group, row in groups for pitch in members(group)}
-    chunks = []
-    for pair in product(members(first), members(second)):
-        row = left[pair[places[0]] if places[1:] else 0]
-        if places[-1] < 2:
-            row = third * (row >> pair[places[-1]] & 1)
-        chunks.append(_digits(row & third, third))
-    return int("".join(chunks), 2)
+        lines = (_digits(left[pitch], domains[last], after) for pitch in members(domains[first]))
+        digits = "".join([line * prod(sizes[first + 1 : last]) for line in lines])
+    return int(digits * prod(sizes[:first]), 2)
 
 
 @cache
-def _digits(pitches: int, domain: int) -> str:
-    return "".join("01"[pitches >> pitch & 1] for pitch in members(domain))
+def _digits(pitches: int, domain: int, times: int) -> str:
+    return "".join(["01"[pitches >> pitch & 1] * times for pitch in members(domain)])
 
 
 @cache

@@ -7,6 +7,7 @@ A set of pitches has bit `p` for the pitch `p`. A set of pairs has bit `128 * p 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from functools import cache
+from operator import add, sub
 
 from ..values import PITCHES, Ranges
 
@@ -147,7 +148,8 @@ def sum_grid(*parts: tuple[Grid, int]) -> Grid:
     """Add grids up, each times its factor."""
     values = [0] * len(parts[0][0].values)
     for grid, factor in parts:
-        values = [total + factor * value for total, value in zip(values, grid.values, strict=True)]
+        scaled = grid.values if abs(factor) == 1 else [abs(factor) * value for value in grid.values]
+        values = list(map(add if factor > 0 else sub, values, scaled))
     return Grid(parts[0][0].notes, values)
 
 
