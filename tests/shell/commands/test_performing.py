@@ -172,12 +172,12 @@ def test_routes_reach_a_file(tutti, play):
     play("bass = -{c g}", "tune = {e f}", ":route bass 1", ":loop tune bass", ":wait 4")
     assert {(n.pitch < 60, n.channel) for n in read_notes("out.mid")} == {(True, 0), (False, 1)}
     assert [m.channel for _, m in messages("program_change")] == [1]
-    entries = ("x = [c e g]", ":route x 4,5,6", "x = [d f a]", ":write x.mid x", ":route")
+    entries = ("x = c", ":route x 4,5,6", "x = [{d d} {f f} {a a}]", ":write x.mid x", ":route")
     assert (
         tutti.script(*entries, ":route x auto", ":write y.mid x").ok().out == "x  channel 4,5,6\n"
     )
-    assert [note.channel for note in read_notes("x.mid")] == [3, 4, 5]
-    assert [note.channel for note in read_notes("y.mid")] == [0, 1, 2]
+    assert [note.channel for note in read_notes("x.mid")] == [3, 4, 5] * 2
+    assert [note.channel for note in read_notes("y.mid")] == [0, 1, 2] * 2
 
 
 def test_one_channel_for_all_that_has_no_route(tutti):
