@@ -1,4 +1,4 @@
-"""ALSA's sequencer, in the guest of `alsa_guest`, where all is ten times slower."""
+"""ALSA's sequencer, in the guest of `alsa_guest`, where all is many times slower."""
 
 import io
 import subprocess
@@ -18,13 +18,16 @@ from tutti.synth.devices.input.listener import MidiInput
 from tutti.synth.devices.midi_port import MidiPort, successor, survey
 from tutti.synth.devices.names import find_port
 
-pytestmark = pytest.mark.timeout(400)
+pytestmark = pytest.mark.timeout(800)
 
 
 @pytest.fixture(autouse=True)
 def patience(monkeypatch):
-    monkeypatch.setattr("tests.support.jack.PATIENCE", 120)
-    monkeypatch.setattr("tutti.synth.devices.helper._PATIENCE_SECONDS", 120)
+    """Keep what is merely slow from being taken for hung."""
+    monkeypatch.setattr("tests.support.jack.PATIENCE", 300)
+    monkeypatch.setattr("tutti.synth.devices.helper._PATIENCE_SECONDS", 300)
+    for limit in ("_PINGS_TO_HANG", "_PINGS_TO_OPEN"):
+        monkeypatch.setattr(f"tutti.synth.player.client.supervisor.{limit}", 6000)
 
 
 @contextmanager
