@@ -175,14 +175,14 @@ def _clock(call: ShellCall) -> None:
 
 
 @contextmanager
-def _monitoring(call: ShellCall, port: str, name: str) -> Iterator[None]:
+def _monitoring(call: ShellCall, port: str | None, name: str) -> Iterator[str]:
     """Let an input be heard for a while, and then whatever was before."""
     before = call.playback.thru
-    call.playback.set_thru(port, name, call.loops.voice(name))
+    old_port, old_name = before or (None, None)
+    found = call.playback.set_thru(port or old_port, name, call.loops.voice(name))
     try:
-        yield
+        yield found
     finally:
-        old_port, old_name = before or (None, None)
         call.playback.set_thru(old_port, old_name, before and call.loops.voice(old_name))
 
 
@@ -196,13 +196,14 @@ def _record(call: ShellCall) -> None:
         player = _live(call)
         if player is None:
             raise TuttiError("`:record` needs a live shell")
-        with player.record(request) as recording, _monitoring(call, recording.port, name):
-            call.host.notice(f"recording from {one_line(recording.port)}; Enter ends it")
+        with _monitoring(call, request, name) as port:
+            recording = player.record()
+            call.host.notice(f"recording from {one_line(port)}; Enter ends it")
             with suppress(KeyboardInterrupt):  # which ends a take too, and must not lose it
                 engine.host.pause()
             score = recording.stop()
         if not score.note_count:
-            raise TuttiError(f"no notes came from {one_line(recording.port)}")
+            raise TuttiError(f"no notes came from {one_line(port)}")
         return f"{name} = {call.bench.language(NOTATION).express(score, name)}"
 
     text = call.host.recall(take)

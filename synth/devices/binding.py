@@ -85,10 +85,12 @@ def _core_midi_thread() -> "Executor":
 class Client:
     """One end of one connection. It has to be closed, or JACK waits for it."""
 
-    def __init__(self, system: System, *, inputs: bool = False) -> None:
+    def __init__(self, system: System, *, inputs: bool = False, virtual: bool = False) -> None:
         self._system = system
+        # JACK renames the second client of a name, and the virtual port should keep its own.
+        name = f"{CLIENT}-midi" if system is System.JACK and not virtual else CLIENT
         module, apis = _binding().module, _binding().apis
-        arguments = apis[apis.index(system)], CLIENT, *[_INPUT_QUEUE] * inputs
+        arguments = apis[apis.index(system)], name, *[_INPUT_QUEUE] * inputs
         try:
             self._native = self._at_home(module.MidiIn if inputs else module.MidiOut, *arguments)
         except (module.RtMidiError, RuntimeError) as error:

@@ -16,7 +16,7 @@ from .names import namesakes, same_port
 
 SETTLE_SECONDS = 0.05  # JACK loses what is sent straight after a port is opened
 _LINGER_SECONDS = 0.1  # and, on a busy machine, what is sent straight before it is closed
-_OUR_END = re.compile(rf"{CLIENT}(-\d+)?:(to|from)\b")  # of a connection to another port
+_OUR_END = re.compile(rf"{CLIENT}(-midi)?(-\d+)?:(to|from)\b")  # of a connection to another port
 _BRIDGED = "Midi-Bridge:"  # PipeWire shows ALSA's ports again among JACK's
 
 # For each port that has been opened, the others of its name that were there beside it.
@@ -31,8 +31,8 @@ class Survey(NamedTuple):
     advice: str | None = None
 
 
-def _client(system: System, *, inputs: bool) -> Client:
-    open_client = partial(Client, system, inputs=inputs)
+def _client(system: System, **kind: bool) -> Client:
+    open_client = partial(Client, system, **kind)
     return admitted(open_client, PortError) if system is System.JACK else open_client()
 
 
@@ -72,7 +72,7 @@ class Connection:
         if system is System.ALSA:
             self._own_name = alsa.unique_name(self._own_name)
         try:
-            self.client = _client(system, inputs=inputs)
+            self.client = _client(system, inputs=inputs, virtual=name is None)
             self._open()
         except PortError as error:
             hint = "another program may have it" if system is System.WINMM else None

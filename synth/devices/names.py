@@ -5,6 +5,7 @@ import sys
 from collections.abc import Collection, Iterable
 
 from ..errors import TuttiError, quote, suggest
+from .binding import CLIENT
 
 _THROUGH = re.compile(r"\bthr(ough|u)\b", re.IGNORECASE)
 _CABLE = re.compile(
@@ -59,6 +60,13 @@ def same_port(name: str, names: Iterable[str]) -> str | None:
     """Return the name that this port has now."""
     found = namesakes(name, names)
     return name if name in found else next(iter(found), None)
+
+
+def leads_back(output: str, source: str) -> bool:
+    """Tell whether what is sent to an output arrives at this input."""
+    if output == "virtual":
+        return re.match(rf"{CLIENT}(-\d+)?:out", source) is not None
+    return is_loop_back(output) and _bare(output) == _bare(source)
 
 
 def find_port(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..audio import Studio
 from ..clocks.clock import Pulse
+from ..midi.constants import Message
 from ..score import Voice
 from .api import ClockKind, Output, Port
 from .chunks import Chunk
@@ -124,3 +125,4 @@ class Report(NamedTuple):
     lead: float = 0.0
     heard: bytes = b""  # the steps since the last report, pickled
     moment: tuple[Fraction, Fraction] = (Fraction(0), Fraction(0))  # as a beat and as a position
+    keys: tuple[tuple[float, Message], ...] = ()  # the keyboard's notes since the last report

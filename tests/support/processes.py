@@ -12,9 +12,9 @@ def is_gone(process):
         return True
 
 
-def _is_player(process):
+def _runs(module, process):
     try:
-        return "player.worker" in " ".join(process.cmdline())
+        return module in " ".join(process.cmdline())
     except psutil.NoSuchProcess:
         return False
 
@@ -22,5 +22,13 @@ def _is_player(process):
 def player_of(pid=None):
     """Find the player process of a shell; by default, of this process."""
     shell = psutil.Process(pid)
-    (player,) = wait_for(lambda: list(filter(_is_player, shell.children())), "a player process")
+    (player,) = wait_for(
+        lambda: [p for p in shell.children() if _runs("player.worker", p)], "a player process"
+    )
     return player
+
+
+def input_readers(pid=None):
+    """Find the processes that read MIDI inputs for a shell; by default, for this process."""
+    children = psutil.Process(pid).children(recursive=True)
+    return [child for child in children if _runs("input.reader", child)]

@@ -71,6 +71,7 @@ class LivePlayer(Planner):
         self._latest = Fraction(0)  # cues never go back in time
         self._script = ScriptTime()
         self._history = History()
+        self._recording: Recording | None = None
         order = Open(port, remembered, studio)
         self._supervisor = Supervisor(order, notify, self._hear, self._restore)
         self._supervisor.start()
@@ -87,10 +88,13 @@ class LivePlayer(Planner):
 
         return list_ports()
 
-    def record(self, request: str | None) -> "Recording":
+    def record(self) -> "Recording":
+        """Take down what is played on the input of `set_thru`."""
         from ...devices.input.recording import Recording
 
-        return Recording(request, lambda: Timing(self._pulse, self._plan.grid))
+        ping = partial(self._supervisor.ask, Ping())
+        self._recording = Recording(lambda: Timing(self._pulse, self._plan.grid), ping)
+        return self._recording
 
     def connect(self, port: str) -> str:
         name = str(self._supervisor.ask(Connect(port)))
@@ -302,6 +306,8 @@ class LivePlayer(Planner):
     def _take_report(self, report: Report) -> None:
         if report.heard:
             self._history.add(report.heard)
+        if self._recording:
+            self._recording.hear(report.keys)
         for number, position in report.positions.items():
             if feeder := self._feeders.get(number):
                 feeder.follow(position)

@@ -60,7 +60,7 @@ class _Worker:
         self._timeline = Timeline(live=True)
         self._router = Router(self._jobs, self._tell, self._restart_clock)
         self._outputs = self._router.outputs
-        self._keyboard = Keyboard(self._jobs, self._tell, self._play_at_once)
+        self._keyboard = Keyboard(self._jobs, self._outputs, self._tell, self._play_at_once)
         self._clock: Clock | None = None
         self._reading: Reading | None = None
         self._heard: list[Step] = []
@@ -276,8 +276,9 @@ class _Worker:
             outputs.lead,
             pickle.dumps(self._heard, pickle.HIGHEST_PROTOCOL) if self._heard else b"",
             (master.beat(horizon), timeline.conductor.position(horizon)),
+            tuple(self._keyboard.played),
         )
-        self._heard = []
+        self._heard, self._keyboard.played = [], []
         self._link.send(report)
 
 

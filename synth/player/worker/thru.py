@@ -6,12 +6,15 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from ...devices.input.received import LOST, Received
+from ...devices.names import leads_back
 from ...devices.output import Part, part_of
-from ...midi.constants import BEND_CENTRE, SUSTAIN
+from ...errors import quote
+from ...midi.constants import BEND_CENTRE, SUSTAIN, Message
 from ...score import BEND, Note
 from ..events import ControlChange, Event, NoteOff, NoteOn, PartEvent, Parts
 from ..messages import Thru
 from .jobs import Jobs, Reply
+from .outputs import Outputs
 
 if TYPE_CHECKING:
     from ...devices.input.listener import MidiInput
@@ -22,15 +25,20 @@ _USUAL_SECONDS = 0.5  # of a note, for outputs that have to be told beforehand
 
 class Keyboard:
     def __init__(
-        self, jobs: Jobs, tell: Callable[[str], None], play: Callable[[list[Event]], None]
+        self,
+        jobs: Jobs,
+        outputs: Outputs,
+        tell: Callable[[str], None],
+        play: Callable[[list[Event]], None],
     ) -> None:
-        self._jobs, self._tell, self._play = jobs, tell, play
+        self.played: list[tuple[float, Message]] = []  # note-ons and note-offs, for `:record`
+        self._jobs, self._outputs, self._tell, self._play = jobs, outputs, tell, play
         self._input: MidiInput | None = None
         self._request: str | None = None
         self._part: Part | None = None
         self._held: dict[tuple[int, int], int] = {}  # by channel and pitch
         self._numbers = count(-1, -1)  # apart from the timeline's
-        self._is_pedalled = False
+        self._is_pedalled = self._echoes = False
 
     def set(self, order: Thru, reply: Reply) -> None:
         part = None if order.voice is None else part_of(_OWNER, 0, order.voice)
@@ -61,8 +69,12 @@ class Keyboard:
         return MidiInput(request, hear, self._tell)
 
     def _hear(self, received: Received) -> None:
-        _, kind, number, value, message = received
+        time, kind, number, value, message = received
         if (part := self._part) is None:
+            return
+        if kind in ("note_on", "note_off"):
+            self.played.append((time, message))
+        if self._would_echo(part):
             return
         events: list[Event] = []
         if kind in ("note_on", "note_off"):
@@ -82,6 +94,15 @@ class Keyboard:
         elif kind == LOST:
             events = self._release()
         self._play(events)
+
+    def _would_echo(self, part: Part) -> bool:
+        """Tell whether what is played would come back to be played again, without end."""
+        source, output = self._input.name if self._input else "", self._outputs[part.port].about
+        echoed, self._echoes = self._echoes, leads_back(output.name, source)
+        if self._echoes and not echoed:
+            self._play(self._release())
+            self._tell(f"{quote(source, 200)} is not passed on, since the output leads back to it")
+        return self._echoes
 
     def _release(self) -> list[Event]:
         events: list[Event] = [NoteOff(serial) for serial in self._held.values()]

@@ -6,10 +6,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from random import Random
 
-import psutil
 import pytest
 
 from tests.support.jack import keyboard, wait_for
+from tests.support.processes import input_readers
 from tutti.synth.devices.binding import System
 from tutti.synth.devices.input.listener import MidiInput
 from tutti.synth.devices.input.reader import Stamper, decode
@@ -26,11 +26,6 @@ def package(request, monkeypatch):
     return request.param
 
 
-def helpers():
-    children = psutil.Process().children()
-    return [child for child in children if "input.reader" in " ".join(child.cmdline())]
-
-
 def test_either_binding_plays_to_a_port(tutti, probe, package):
     tutti.spawn("--port", "probe", stdin="@tempo 2000 c e g").ok()
     assert probe.settle().pitches == [60, 64, 67] and not probe.hanging
@@ -41,7 +36,7 @@ def test_an_input_is_shared_and_is_heard_again_when_it_returns(jack, package):
     with keyboard("keys") as keys:
         one = MidiInput(None, first.append, notices.append)
         with closing(MidiInput("KEY", second.append, notices.append)) as other:
-            assert one.name == other.name == "keys:out" and len(helpers()) == 1
+            assert one.name == other.name == "keys:out" and len(input_readers()) == 1
             for message in (0xFE,), (0x91, 60, 90), (0xF8,):
                 keys.send_message(message)
             wait_for(lambda: len(second) == 2)
@@ -51,14 +46,14 @@ def test_an_input_is_shared_and_is_heard_again_when_it_returns(jack, package):
         with keyboard("keys") as keys:
             wait_for(lambda: keys.send_message((0xFA,)) or first[-1].kind == "start")
             one.close()
-    assert first[2].kind == "lost" and len(second) == 2 and not helpers()
+    assert first[2].kind == "lost" and len(second) == 2 and not input_readers()
     assert notices == ["the input `keys:out` has gone; it will be heard again when it returns"]
 
 
 def test_an_input_whose_process_dies_says_so_and_can_be_chosen_again(jack):
     heard, notices = [], []
     with keyboard("keys") as keys, closing(MidiInput("keys", heard.append, notices.append)):
-        helpers()[0].kill()
+        input_readers()[0].kill()
         assert "has failed" in wait_for(lambda: notices)[0] and heard[0].kind == "lost"
         with closing(MidiInput("keys", heard.append, notices.append)):
             keys.send_message((0xFA,))

@@ -6,7 +6,7 @@ import pytest
 
 from tutti.shell import TuttiError
 from tutti.shell.commands.devices import describe_ports
-from tutti.synth.devices.names import Absent, find_port, likely_to_sound, same_port
+from tutti.synth.devices.names import Absent, find_port, leads_back, likely_to_sound, same_port
 from tutti.synth.player.api import Ports
 
 THROUGH, VIRTUAL = "Midi Through:Midi Through Port-0 14:0", "Virtual Raw MIDI 0-0:VirMIDI 0-0 16:0"
@@ -45,3 +45,9 @@ def test_a_known_synth_comes_first_and_a_loop_back_not_at_all():
     cables = [THROUGH, VIRTUAL, "loopMIDI Port 1", "IAC Driver Bus 1", "LoopBe Internal MIDI 2"]
     others = ["UM-ONE 20:0", "RC-505 Loop Station 24:0"]
     assert likely_to_sound([*cables, *others, fluid(1)]) == [fluid(1), *others]
+
+
+def test_a_loop_back_leads_back_and_a_synth_with_keys_does_not():
+    assert leads_back(THROUGH, THROUGH) and leads_back("IAC Driver Bus 1", "IAC Driver Bus 1")
+    assert not leads_back("IAC Driver Bus 1", "IAC Driver Bus 2")
+    assert not leads_back("minilogue 20:0", "minilogue 20:0")

@@ -1,30 +1,16 @@
 """`:record`, from a real input and from exact times."""
 
 import time
-from contextlib import contextmanager
 from fractions import Fraction
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.jack import piped_shell
+from tests.support.jack import keyboard, piped_shell
 from tutti.languages.motif.to_source import print_score
 from tutti.synth.clocks.clock import Grid, Timing, pulse_through
 from tutti.synth.devices.input.quantise import quantise
-from tutti.synth.devices.jack import admitted
-
-
-@contextmanager
-def keyboard(name):
-    import rtmidi
-
-    port = admitted(lambda: rtmidi.MidiOut(rtmidi.API_UNIX_JACK, name), rtmidi.RtMidiError)
-    port.open_virtual_port("out")
-    try:
-        yield port
-    finally:
-        port.delete()
 
 
 def presses(*notes, tempo=120, zero=100):
