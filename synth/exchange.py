@@ -1,11 +1,10 @@
 """Music on its way to another program, and on its way back, where its values are checked."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from math import inf
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from .arrange import steady
 from .errors import TuttiError, quote
@@ -13,8 +12,7 @@ from .limits import check_notes
 from .score import BEND, PERCUSSION, Control, Key, Music, Note, Score, Stream, Style, Voice
 
 
-@dataclass(frozen=True)
-class _Steadied:
+class _Steadied(NamedTuple):
     """A stream's `draw` at the tempo of its first Score. Unlike a closure, it equals its like."""
 
     stream: Stream
@@ -28,7 +26,11 @@ class _Steadied:
 
 def given(music: Music) -> Music:
     """Return music at one tempo, so that `start`, `resolution` and `tempo` tell a note's time."""
-    return steady(music) if isinstance(music, Score) else music._replace(draw=_Steadied(music))
+    return (
+        steady(music)
+        if isinstance(music, Score)
+        else music._replace(draw=cast(Callable[[], Iterator[Score]], _Steadied(music)))
+    )
 
 
 def taken(music: Music) -> Music:

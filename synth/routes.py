@@ -1,8 +1,7 @@
 """Put music on the channels and the output that a user has chosen for it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, cast
 
 from .arrange import Part, parts_of
 from .score import Music, Score, Stream
@@ -23,8 +22,7 @@ def _on_route(score: Score, route: Route, insists: bool, order: dict[Part, int])
     return score._replace(voices=tuple(voices))
 
 
-@dataclass(frozen=True)
-class _Routed:
+class _Routed(NamedTuple):
     """A stream's `draw` on a route. Unlike a closure, it equals its like."""
 
     stream: Stream
@@ -42,4 +40,4 @@ def with_route(music: Music, route: Route | None, *, insists: bool = True) -> Mu
         return music
     if isinstance(music, Score):
         return _on_route(music, route, insists, {})
-    return music._replace(draw=_Routed(music, route, insists))
+    return music._replace(draw=cast(Callable[[], Iterator[Score]], _Routed(music, route, insists)))

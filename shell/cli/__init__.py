@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import NoReturn
 
@@ -100,7 +101,8 @@ def _parser(name: str) -> _Parser:
     parser = _Parser(
         prog=f"tutti {name}".rstrip(),
         description=verb.summary,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
+        # With no width, argparse asks for the terminal's at each argument, which is slow to import.
+        formatter_class=partial(argparse.RawDescriptionHelpFormatter, width=80),
         allow_abbrev=False,
     )
     if verb is _SHELL:

@@ -1,9 +1,7 @@
 """A fresh loop's takes: its defining entry, run again by an engine of its own with a new seed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from random import Random
-from threading import Lock
 from typing import TYPE_CHECKING, Protocol
 
 from ...synth.errors import TuttiError
@@ -52,6 +50,8 @@ class Supplier:
     """One loop's understudy, which is started at the first take and told only what is new."""
 
     def __init__(self, name: str, start: Callable[[], Understudy]) -> None:
+        from threading import Lock
+
         self._name = name
         self._start = start
         self._understudy: Understudy | None = None
@@ -69,15 +69,17 @@ class Supplier:
             self._understudy.close()
 
 
-@dataclass(frozen=True)
 class Takes:
     """`Loop.take`, for the definitions as `records` leave them."""
 
-    supplier: Supplier
-    seed: int
-    count: int  # of the records
-    records: Sequence[Record] = field(compare=False)
-    dress: Callable[[Music], Music] = field(compare=False)
+    def __init__(
+        self,
+        supplier: Supplier,
+        seed: int,
+        records: Sequence[Record],
+        dress: Callable[[Music], Music],
+    ) -> None:
+        self.supplier, self.seed, self.records, self.dress = supplier, seed, records, dress
 
     def __call__(self, number: int) -> Music:
         seed = Random(f"{self.seed}/{number}").getrandbits(48)

@@ -119,7 +119,7 @@ class Loops:
         elif settings.fresh is not None:
             supplier = self._suppliers.setdefault(name, Supplier(name, self._understudy))
             records = (*self._records, self._host.turn.record)
-            take = Takes(supplier, settings.fresh, len(records), records, dress)
+            take = Takes(supplier, settings.fresh, records, dress)
         heard = same.music if same else self._playback.routed(music)
         return music, settings, rig, Loop(heard, False, effects, take)
 
