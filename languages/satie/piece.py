@@ -56,8 +56,10 @@ class Piece:
         if unit not in self._steps:
             if unit == BEAT:
                 places = by_beat(self.score, self.ends(), resolved=not self._is_draft)
+            elif unit == NOTE:
+                places = by_note(self.score, snapped=self.unit == BEAT)
             else:
-                places = (by_note if unit == NOTE else by_count)(self.score)
+                places = by_count(self.score)
             self._steps[unit] = Steps(self.score, *places, self.ends)
         return self._steps[unit]
 
@@ -179,7 +181,7 @@ def _uneven_chord(score: Score, name: str, first: list[Note], other: list[Note])
 
 def read_piece(score: Score, name: str, step: str = BEAT, key: Key | None = None) -> Piece:
     """Split music, which messages call `name`, into lines."""
-    if step == BEAT:
+    if step != COUNT:
         score = with_whole_beats(score)
     lines = single_lines(score, name)
     if step == COUNT and len({len(line.notes) for line in lines}) > 1:

@@ -82,8 +82,14 @@ class Steps:
     @cached_property
     def left(self) -> list[int]:
         """For each step, how many follow it in its phrase."""
-        slack = (self._score.resolution - 1) // ON_THE_BEAT
-        lasts = {bisect_right(self.times, tick + slack) - 1 for tick in self._ends()}
+        slack, tune = (self._score.resolution - 1) // ON_THE_BEAT, self._score.voices[0].notes
+        lasts = set()
+        for tick in self._ends():
+            # What moves under a phrase's last note still belongs to that phrase.
+            after = max(1, bisect_right(tune, tick + slack, key=lambda note: note.start))
+            last = tune[after - 1]
+            end = min([last.start + last.duration, *(n.start for n in tune[after : after + 1])])
+            lasts.add(bisect_left(self.times, max(tick + slack + 1, end - slack)) - 1)
         bounds = sorted(lasts | {-1, len(self.times) - 1})
         return [left for a, b in pairwise(bounds) for left in reversed(range(b - a))]
 
@@ -94,10 +100,16 @@ def by_count(score: Score) -> Places:
     return times, [range(len(times))] * len(score.voices)
 
 
-def by_note(score: Score) -> Places:
-    """Make a step wherever a voice starts a note, once all have entered."""
+def by_note(score: Score, *, snapped: bool) -> Places:
+    """Make a step wherever a voice starts a note, once all have entered.
+
+    If `snapped`, the notes that start near a beat start together.
+    """
     numbers = [_main_notes(voice.notes) for voice in score.voices]
     onsets = [[v.notes[n].start for n in own] for v, own in zip(score.voices, numbers, strict=True)]
+    if snapped:
+        snap = Beats(score).snap
+        onsets = [list(map(snap, own)) for own in onsets]
     times = _after_entry(onsets)
     check_notes(len(times) * len(onsets))
     return times, [

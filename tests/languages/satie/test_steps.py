@@ -3,7 +3,10 @@
 import io
 import re
 from fractions import Fraction
+from pathlib import Path
+from random import Random
 
+import mido
 import pytest
 
 from tutti.languages.satie.piece import read_piece
@@ -33,7 +36,7 @@ def quarters(score, ticks):
     [
         ("c (d e) f g  a*", [0, 1, 2, 3, 4], [3, 1, 2, 1, 3], [4, 3, 2, 1, 0]),
         ("c* d* e*", [0, 2, 4], [3, 2, 3], [2, 1, 0]),
-        ("@time 6/8  c' d' e' f' g' a'  c.", [0, 1.5, 3], [3, 1, 3], [2, 1, 0]),
+        ("@time 6/8  c d e f g a  c*.", [0, 1.5, 3], [3, 1, 3], [2, 1, 0]),
         ("@time 3/4 @pickup 1  g c d e f", [0, 1, 2, 3, 4], [1, 3, 1, 1, 3], [4, 3, 2, 1, 0]),
         ("c d e.\\fermata f' g", [0, 1, 2, 3.5, 4], [3, 1, 2, 0, 3], [2, 1, 0, 1, 0]),
         ("c ~ (~ d) e", [0, 2.5, 3], [3, 0, 1], [2, 1, 0]),
@@ -99,11 +102,9 @@ def test_a_note_off_the_beat_binds_the_voice_that_holds_under_it(tutti):
 
 def test_a_solved_piece_keeps_the_tunes_words_and_tempos(tutti):
     abc = "X:1\nM:2/4\nL:1/4\nQ:1/4=60\nK:C\nE F|[Q:1/4=120]G2|\nw: one two three\n"
-    with open("tune.abc", "w") as file:
-        file.write(abc)
+    Path("tune.abc").write_text(abc)
     tutti("synth", tutti.file("satie", TENTHS), "--given", "tune=tune.abc", "-o", "out.abc").ok()
-    with open("out.abc") as file:
-        text = file.read()
+    text = Path("out.abc").read_text()
     assert all(part in text for part in ("one two", "three", "M:2/4", "=60", "=120"))
 
 
@@ -113,3 +114,39 @@ def test_beats_need_no_length(tutti):
         lines = tutti("synth", rules, "-o", "out.mid", *options).ok().out.splitlines()
         assert len(lines[1].split()) == 2 + count
         tutti("check", rules, "out.mid").ok()
+
+
+def test_what_moves_under_a_last_note_belongs_to_its_phrase(session):
+    piece = read_piece(written(session, "[{d c*\\fermata e f} {-g -f -e -c -d}]"), "x")
+    assert piece.steps_by("note").left == [2, 1, 0, 1, 0]
+
+
+def test_notes_that_were_played_nearly_together_are_one_step(tutti):
+    file = mido.MidiFile(ticks_per_beat=480)
+    for pitches, delay in (([67, 69], 9), ([60, 62], 0)):
+        track = file.add_track()
+        for pitch in pitches:
+            track.append(mido.Message("note_on", note=pitch, time=delay))
+            track.append(mido.Message("note_off", note=pitch, time=475 - delay))
+    file.save("in.mid")
+    rules = "DECLARE STEP: beat  DECLARE STEP: note  REQUIRE: end = 1t and strength-of v at t > 0"
+    tutti("check", tutti.file("satie", rules), "in.mid").ok()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_check_takes_the_steps_that_were_solved(tutti, seed):
+    random = Random(seed)
+    metre = random.choice(["4/4", "3/4", "6/8", "2/2", "5/8"])
+    items = ["{}", "{}", "{}'", "{}.", "{}*", "{}*.", "~'", "({} d e)", "{}\\fermata"]
+    notes = [random.choice(items).format(random.choice("cdefg")) for _ in range(12)]
+    voice = random.choice("ab")
+    if voice == "b":  # a check finds unmarked phrases in the top voice
+        notes[5] = "c\\fermata"
+    tune = tutti.file("motif", f"@time {metre} @pickup 1/2  {' '.join(notes)} c")
+    rules = """DECLARE VOICES: a, b  DECLARE STEP: beat
+    REQUIRE: diads-of(b, a) at t = [12i up, 7i up, 4i up, 3i up] at (strength-of a at t)
+        or phrase-of a at t = 0
+    REQUIRE: phrase-of a at t = 0 => diads-of(b, a) at t = 16i up"""
+    given = f"{voice}={tune}"
+    tutti("synth", tutti.file("satie", rules), "--given", given, "-o", "out.mid").ok()
+    assert tutti("check", "program.rules", "out.mid").out.count("\n") == 1
