@@ -14,7 +14,7 @@ from .chords import Chord, Shape
 from .features import Beat, link_features, step_features
 from .model import trained
 
-_BREADTH = 18  # chords that are weighed further, at each step of a tune
+_BREADTH = 14  # chords that are weighed further, at each step of a tune
 _SETTLED = 32  # steps; a shorter tune heeds the consensus less, or all its settings would be alike
 # Merits, which are logarithms of odds.
 _CONSENSUS = 10.0  # for a triad that every likely plan has
@@ -73,12 +73,12 @@ def _triad(chord: Chord | None) -> tuple[int, Shape] | None:
     return None if chord is None else (chord.root, chord.triad)
 
 
-@lru_cache(1000)
 def _links(move: taste.Move, earlier: Options, later: Options) -> Rows:
     """Return the merit of each later chord after each earlier one."""
     return [[_link(move, a, b) if a and b else 0.0 for a in earlier] for b in later]
 
 
+@lru_cache(50_000)
 def _link(move: taste.Move, before: Chord, chord: Chord) -> float:
     merit = taste.of_move(move, before, chord)
     if merit == taste.FAULT:

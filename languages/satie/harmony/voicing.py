@@ -11,7 +11,7 @@ from ..faults import cite
 from ..piece import Piece, bar_and_beat
 from ..voicer import Chord as Classes
 from ..voicer import StepWish, Voicer, in_any_octave
-from .chords import DOMINANT, Chord
+from .chords import MAJOR, Chord
 
 _STRETCH = 10  # steps; a longer phrase is voiced in parts
 _OVERLAP = 2  # steps that are voiced again with what follows them
@@ -139,14 +139,13 @@ class Voicing:
         if chord is None or leeway == Leeway.ANY_CHORD:
             return None
         root, third, fifth, *seventh = classes = chord.classes(draft.key)
+        bass, needed = classes[chord.inversion], [third, *seventh, root, fifth]
+        if leeway == Leeway.ANY_BASS and self._most[step] == Leeway.ANY_CHORD:
+            return classes, None, [third, root]
         # A seventh chord and its resolution cannot both be complete, if the leading note rises.
         before = self._chords[step - 1] if step else None
         closes = before and before.seventh is not None and not draft.steps.left[step]
-        spare = chord.shape[2] == DOMINANT and (
-            leeway or (not chord.inversion and (seventh or closes))
-        )
-        bass = None if leeway == Leeway.ANY_BASS else classes[chord.inversion]
-        needed = dict.fromkeys(
-            [classes[chord.inversion], third, *seventh, root, *[fifth] * (not spare)]
-        )
-        return classes, bass, list(needed)[: len(draft.pitches)]
+        if chord.shape[2] == MAJOR[2] and (leeway or (bass == root and (seventh or closes))):
+            needed.remove(fifth)
+        needed = list(dict.fromkeys([bass, *needed]))[: len(draft.pitches)]
+        return classes, None if leeway == Leeway.ANY_BASS else bass, needed
