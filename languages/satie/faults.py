@@ -83,8 +83,10 @@ class Inspector:
         places: dict[Notes | int, _Place] = {}
         tracer = self._tracer(rule.step)
         for number, truth in tracer.instances(rule, failures):
+            frame = tracer.frame(rule, number)
             for notes in causes(truth):
-                places.setdefault(notes or number, _Place(notes, tracer.frame(rule, number)))
+                notes = _subject(rule, frame, notes) if rule.statement.title else notes
+                places.setdefault(notes or number, _Place(notes, frame))
         return sorted(places.values(), key=lambda p: min((step for _, step in p.notes), default=0))
 
     def _note(self, unit: str | None, voice: int, step: int) -> Note:
@@ -154,6 +156,15 @@ class Inspector:
         score = self._piece.score
         key = [key for tick, key in score.key_map().items() if tick <= note.start][-1]
         return note_name(note, None if key == Key() else key)
+
+
+def _subject(rule: Rule, frame: Frame, notes: Notes) -> Notes:
+    """Leave out the notes that a rule only consults: of other voices, or before its step."""
+    values = list(zip((of for _, of in rule.variables), frame, strict=True))
+    voices = [value for of, value in values if of == types.VOICE]
+    first = min((value for of, value in values if of == types.TIMESTEP), default=0)
+    own = frozenset((v, step) for v, step in notes if step >= first and (v in voices or not voices))
+    return own or notes
 
 
 def _first(words: list[str], most: int) -> list[str]:

@@ -10,7 +10,6 @@ from ...synth.metre import Bars
 from ...synth.score import PERCUSSION, Key, Score
 from ..host import Host
 from .harmony.chords import is_chord
-from .harmony.key import find_key
 from .mending import Mended
 from .piece import Piece, note_name
 from .program import Program
@@ -56,17 +55,16 @@ def show_mended(host: Host, mended: Mended, program: Program, *, as_table: bool)
 
 def show_analysis(host: Host, score: Score, name: str, key: Key | None) -> Score:
     """Print the key and the chords of some music, and return it with its numerals."""
-    from .harmony.analysis import analyse, with_numerals
+    from .harmony.analysis import analyse
 
     if not any(voice.notes and voice.program != PERCUSSION for voice in score.voices):
         drums = ", apart from percussion" if score.note_count else ""
         raise TuttiError(f"{quote(name, 200)} has no notes{drums}")
-    key = key or find_key(score)
-    lines = analyse(score, key)
-    host.print("\n".join([key_line(key), *lines]))
-    if not lines:
+    lines, score = analyse(score, key)
+    host.print("\n".join(lines))
+    if not score.numerals:
         host.notice("there are no chords in it; `harmonise` finds some for a tune")
-    return with_numerals(score, key)
+    return score
 
 
 def table(score: Score, piece: Piece, voices: Sequence[str]) -> str:

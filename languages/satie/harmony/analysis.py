@@ -1,9 +1,9 @@
 """Name the chords and the cadences of any music."""
 
 from bisect import bisect_right
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise, zip_longest
 from typing import NamedTuple
 
 from ....synth.metre import Bars
@@ -24,6 +24,7 @@ from .chords import (
     rooted,
     strangeness,
 )
+from .key import find_key
 from .phrases import phrase_ends
 from .symbols import numeral
 
@@ -44,9 +45,14 @@ class _Beat(NamedTuple):
     sounds: list[_Sound]
 
 
-class Label(NamedTuple):
+class _Label(NamedTuple):
     time: int
     chord: Chord
+
+
+class Analysis(NamedTuple):
+    lines: list[str]  # the key, and for each bar its numerals and any cadence
+    score: Score  # with the numerals
 
 
 def _beats(score: Score) -> Iterator[_Beat]:
@@ -68,12 +74,12 @@ def _beats(score: Score) -> Iterator[_Beat]:
         yield _Beat(max(start, sounding[0].start), end, strength, sounding)
 
 
-def _slices(beat: _Beat, key: Key) -> Iterator[tuple[Label, bool]]:
+def _slices(beat: _Beat, key: Key) -> Iterator[tuple[_Label, bool]]:
     """Yield the chords of three or more notes in a beat, and whether each is struck whole."""
     for time in sorted({max(beat.start, sound.start) for sound in beat.sounds}):
         sounds = [sound for sound in beat.sounds if sound.start <= time < sound.end]
         if len(sounds) > 2 and (chord := recognise([sound.pitch for sound in sounds], key)):
-            yield Label(time, chord), all(sound.start == time for sound in sounds)
+            yield _Label(time, chord), all(sound.start == time for sound in sounds)
 
 
 def _fit(beats: Sequence[_Beat], key: Key) -> tuple[Chord, float]:
@@ -81,7 +87,8 @@ def _fit(beats: Sequence[_Beat], key: Key) -> tuple[Chord, float]:
     home, lengths = pitch_class(tonic(key)), Counter[int]()
     for beat in beats:
         for start, end, pitch in beat.sounds:
-            lengths[(pitch - home) % 12] += min(end, beat.end) - max(start, beat.start)
+            stress = 2 if start <= beat.start else 1
+            lengths[(pitch - home) % 12] += stress * (min(end, beat.end) - max(start, beat.start))
     bass = (min(sound.pitch for sound in beats[0].sounds) - home) % 12
 
     def share(chord: Chord) -> float:
@@ -105,19 +112,23 @@ def _broken(beats: Sequence[_Beat], key: Key) -> tuple[Chord | None, int]:
     for count in sorted({len(beats), half, 1}, reverse=True):
         chord, share = _fit(beats[:count], key)
         others = (label.chord for beat in beats[:count] for label, _ in _slices(beat, key))
-        if share >= _MOSTLY and all(other.root == chord.root for other in others):
+        if (
+            share >= _MOSTLY
+            and (count == 1 or chord.inversion < 3)
+            and all(other.root == chord.root for other in others)
+        ):
             return chord, count
     first, *later = beats[0].sounds
-    together = any(s.start < first.end and (s.pitch - first.pitch) % 12 for s in later)
+    together = any(sound.start < first.end and sound.pitch != first.pitch for sound in later)
     return chord if together else None, 1
 
 
-def label(score: Score, key: Key) -> list[Label]:
-    """List the chords where they change, or are struck again. The Score has whole beats."""
-    labels: list[Label] = []
+def _label(score: Score, key: Key) -> list[_Label]:
+    """List the chords that open a bar, change or are struck again. The Score has whole beats."""
+    labels: list[_Label] = []
     bars = Bars(score)
     for _, bar in groupby(_beats(score), lambda beat: bars.at(beat.start).number):
-        beats = list(bar)
+        beats, earlier = list(bar), len(labels)
         while beats:
             found, taken = list(_slices(beats[0], key)), 1
             if found:
@@ -126,44 +137,44 @@ def label(score: Score, key: Key) -> list[Label]:
                 found = [(first._replace(time=time), struck and first.time == time), *found[1:]]
             else:
                 chord, taken = _broken(beats[:_LONGEST_BROKEN], key)
-                found = [(Label(beats[0].start, chord), False)] if chord else []
+                found = [(_Label(beats[0].start, chord), False)] if chord else []
             for number, (each, struck) in enumerate(found):
-                new = not labels or labels[-1].chord != each.chord
+                new = len(labels) == earlier or labels[-1].chord != each.chord
                 if (new and struck) if number else (new or struck):
                     labels.append(each)
             del beats[:taken]
-    following = [*(each.chord for each in labels[1:]), None]
-    return [Label(t, _led(chord, to)) for (t, chord), to in zip(labels, following, strict=False)]
+    return [_Label(time, _led(chord, following)) for time, chord, following in _with_next(labels)]
+
+
+def _with_next(labels: Sequence[_Label]) -> Iterator[tuple[int, Chord, Chord | None]]:
+    """Yield each label with the next chord that has another root."""
+    runs = [list(run) for _, run in groupby(labels, lambda each: each.chord.root)]
+    for run, after in zip_longest(runs, runs[1:]):
+        yield from ((time, chord, after[0].chord if after else None) for time, chord in run)
 
 
 def _led(chord: Chord, following: Chord | None) -> Chord:
     """Root a diminished seventh, whose notes are all alike, on the one that leads on."""
     if chord.shape != DIMINISHED7:
         return chord
-    goals = (
-        []
-        if following is None
-        else [following.bass if following.inversion == 2 else following.root]
-    )
     classes = list(map(pitch_class, chord.degrees))
-    for goal in (*goals, TONIC):
+    for goal in (following.root, following.bass, TONIC) if following else (TONIC,):
         if (root := pitch_class(goal + LEADING_NOTE)) in classes:
             return rooted(root, DIMINISHED7, pitch_class(chord.bass))
     return chord
 
 
-def _numerals(labels: Sequence[Label], key: Key) -> Iterator[Text]:
-    following = [*(each.chord for each in labels[1:]), None]
-    for (time, chord), after in zip(labels, following, strict=False):
-        yield Text(time, numeral(chord, key.minor, after))
+def _numerals(labels: Sequence[_Label], key: Key) -> Iterator[Text]:
+    for time, chord, following in _with_next(labels):
+        yield Text(time, numeral(chord, key.minor, following))
 
 
 def with_numerals(score: Score, key: Key) -> Score:
     score = with_whole_beats(score)
-    return score._replace(numerals=tuple(_numerals(label(score, key), key)))
+    return score._replace(numerals=tuple(_numerals(_label(score, key), key)))
 
 
-def _cadences(score: Score, labels: Sequence[Label], key: Key) -> Iterator[Text]:
+def _cadences(score: Score, labels: Sequence[_Label], key: Key) -> Iterator[Text]:
     grid = Beats(score)
     for end in map(grid.snap, phrase_ends(score)):
         at = bisect_right(labels, end, key=lambda each: each.time) - 1
@@ -178,17 +189,35 @@ def _cadences(score: Score, labels: Sequence[Label], key: Key) -> Iterator[Text]
             yield Text(end, f"{kind} cadence" + f" in {key_name(goal)}" * away)
 
 
-def analyse(score: Score, key: Key) -> list[str]:
-    """Return a line for each bar in which a chord begins: its numerals, and any cadence."""
+def _sections(score: Score) -> Iterator[Score]:
+    """Yield the music under each key signature, at its own time."""
+    keys = score.key_map()
+    for start, end in pairwise([*keys, score.end]):
+        voices = tuple(
+            voice._replace(notes=tuple(note for note in voice.notes if start <= note.start < end))
+            for voice in score.voices
+        )
+        if any(voice.notes for voice in voices):
+            yield score._replace(voices=voices, key=keys[start], keys=())
+
+
+def analyse(score: Score, stated: Key | None) -> Analysis:
+    """Unless a key is stated, one is found for each key signature."""
     score = with_whole_beats(score)
-    labels, bars = label(score, key), Bars(score)
-    rows: dict[int, tuple[list[str], list[str]]] = {}
-    for column, texts in enumerate((_numerals(labels, key), _cadences(score, labels, key))):
-        for time, text in texts:
-            rows.setdefault(bars.at(time).number, ([], []))[column].append(text)
-    digits = len(str(max(rows, default=0)))
-    width = max((len(" ".join(chords)) for chords, closes in rows.values() if closes), default=0)
-    return [
-        f"bar {number:{digits}}: {' '.join(chords):{width}}   {', '.join(closes)}".rstrip()
-        for number, (chords, closes) in sorted(rows.items())
-    ]
+    bars, lines, numerals = Bars(score), list[str](), list[Text]()
+    digits = len(str(bars.at(score.end - 1).number))
+    for section in [score] if stated else _sections(score):
+        key = stated or find_key(section)
+        labels = _label(section, key)
+        numerals += (own := list(_numerals(labels, key)))
+        rows: dict[int, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+        for column, texts in enumerate((own, _cadences(section, labels, key))):
+            for time, text in texts:
+                rows[bars.at(time).number][column].append(text)
+        width = max((len(" ".join(chords)) for chords, ends in rows.values() if ends), default=0)
+        lines.append(f"key: {key_name(key)}")
+        lines += [
+            f"bar {number:{digits}}: {' '.join(chords):{width}}   {', '.join(ends)}".rstrip()
+            for number, (chords, ends) in sorted(rows.items())
+        ]
+    return Analysis(lines, score._replace(numerals=tuple(numerals)))
