@@ -88,7 +88,7 @@ def unfold(score: Score, tempos: Mapping[int, Fraction]) -> Score:
     """Undo `steady`: count the beats anew by tempos, from tick 0, so that it sounds the same."""
     # With the tempos turned over, the map's seconds are quarter notes.
     beats = TempoMap({t: 60 * score.tempo / tempo for t, tempo in tempos.items()}, score.resolution)
-    score = score._replace(tempo=tempos[0], tempos=changes_from(tempos[0], tempos))
+    score = score._replace(tempos=changes_from(score.tempo, tempos))
     step = reduce(gcd, map(beats.units, set(_ticks(score))), beats.rate)
     return retimed(score, lambda tick: beats.units(tick) // step, beats.rate // step)
 
@@ -97,8 +97,8 @@ def _ticks(score: Score) -> Iterator[int]:
     yield from (score.length, score.pickup)
     yield from (item[0] for name in (*_CHANGES, *_MARKS) for item in getattr(score, name))
     for voice in score.voices:
-        yield from (item[0] for item in (*voice.notes, *voice.controls, *voice.events))
-        yield from (note.start + note.duration for note in voice.notes)
+        yield from (item.time for items in (voice.controls, voice.events) for item in items)
+        yield from (tick for n in voice.notes for tick in (n.start, n.start + n.duration))
 
 
 def folded_tempos(score: Score, folded: Score) -> dict[int, Fraction]:
@@ -114,7 +114,8 @@ def folded_tempos(score: Score, folded: Score) -> dict[int, Fraction]:
 def _with_ringing(scores: Sequence[Score]) -> Score:
     """Lay scores end to end by their seconds, so that a held note lasts as long in a new tempo."""
     pieces = [steady(score, scores[0].tempo) for score in scores]
-    whole, offset, tempos = sequence(pieces), 0, {}
+    whole, offset = sequence(pieces), 0
+    tempos: dict[int, Fraction] = {}
     for score, piece in zip(scores, pieces, strict=True):
         scale = whole.resolution // piece.resolution
         tempos |= {offset + t * scale: tempo for t, tempo in folded_tempos(score, piece).items()}

@@ -13,6 +13,8 @@ from .tempo import TempoMap
 PERCUSSION = 128  # in place of a General MIDI program
 BEND = 128  # in place of a controller number; its values run from 0 to 16383
 VELOCITY = 80
+LEVELS = {"ppp": 16, "pp": 32, "p": 48, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
+ACCENT = 16  # what it adds to the velocity
 
 Metre = tuple[int, int]
 

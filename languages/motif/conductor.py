@@ -48,7 +48,8 @@ class Conductor:
 
     def follow(self, start: int, end: int, setting: Setting, leads: bool) -> None:
         """Take a stretch of a voice. One that does not lead counts once those before it end."""
-        if leads or (start >= self._until and setting != self._last):
+        is_new = setting is not self._changes[-1][1] or start < self._changes[-1][0]
+        if is_new and (leads or (start >= self._until and setting != self._last)):
             while self._changes and self._changes[-1][0] >= start:
                 self._changes.pop()
             if not self._changes or self._changes[-1][1] != setting:

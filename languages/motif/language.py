@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ...synth.errors import TuttiError, plural
 from ...synth.limits import MAX_NESTING
 from ...synth.midi.general_midi import DRUMS, INSTRUMENTS
-from ...synth.score import Score
+from ...synth.score import LEVELS, Score
 from ..api import Language, Mode, Names
 from ..common.errors import SourceError, UnfinishedError, located
 from ..common.recursion import recursion_room
@@ -18,7 +18,7 @@ from ..common.source import Source, Span
 from ..host import Host
 from . import reference, tree
 from .figure import NO_CHANGE, Change, Figure, directed
-from .marks import LEVELS, MARKS
+from .marks import MARKS
 from .names import free_names
 from .notices import missed_bar_lines, slips
 from .parser import parse

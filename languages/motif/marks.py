@@ -5,10 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...synth.score import VELOCITY, Style, Written
+from ...synth.score import ACCENT, VELOCITY, Style, Written
 
-LEVELS = {"ppp": 16, "pp": 32, "p": 48, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
-ACCENT = 16  # what it adds to the velocity
 STACCATO = Fraction(1, 2)
 PLAIN = Style()
 

@@ -58,11 +58,11 @@ class MotifGrammar(Grammar):
     def p_no_statements(self, p: Production) -> None:
         p[0] = []
 
-    @rule("items : item")
+    @rule("items : expr | bar")
     def p_first_item(self, p: Production) -> None:
         p[0] = [p[1]]
 
-    @rule("statements : statements statement \n items : items item")
+    @rule("statements : statements statement \n items : items expr | items bar")
     def p_append(self, p: Production) -> None:
         p[0] = p[1]
         p[0].append(p[2])
@@ -108,7 +108,7 @@ class MotifGrammar(Grammar):
     def p_word(self, p: Production) -> None:
         p[0] = tree.Word(p[1].text, p[1].span)
 
-    @rule("item : expr | bar \n expr : term | tied \n term : primary | suffixed \n primary : note")
+    @rule("expr : term | tied \n term : primary | suffixed")
     def p_same(self, p: Production) -> None:
         p[0] = p[1]
 
@@ -159,7 +159,7 @@ class MotifGrammar(Grammar):
     def p_bar(self, p: Production) -> None:
         p[0] = tree.BarCheck(p[1].span)
 
-    @rule("note : NOTE")
+    @rule("primary : NOTE \n note : NOTE")
     def p_note(self, p: Production) -> None:
         text = p[1].text
         p[0] = tree.Note(text[0], text[1:], p[1].span)
@@ -194,7 +194,7 @@ class MotifGrammar(Grammar):
 
 
 def _with_music(items: list[tree.Expression]) -> list[tree.Expression]:
-    if items and all(isinstance(item, tree.BarCheck) for item in items):
+    if items and type(items[0]) is tree.BarCheck and set(map(type, items)) == {tree.BarCheck}:
         raise SourceError("a bar check needs music beside it", items[0].span, "a rest is `~`")
     return items
 

@@ -1,7 +1,7 @@
 """A usage line, a meaning and an example for each directive, mark and sign."""
 
 from ...synth.midi.general_midi import DRUMS, INSTRUMENTS
-from .marks import LEVELS
+from ...synth.score import LEVELS
 
 ENTRIES = {
     "@key": ("@key TONIC major|minor", "the key of the block", "{@key Eb minor  1 3 5}"),

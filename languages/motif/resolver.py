@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ...synth.arrange import gather
 from ...synth.errors import quote, suggest
 from ...synth.midi.general_midi import DRUMS, find_program
+from ...synth.score import LEVELS
 from ..common.errors import SourceError, located
 from ..common.integers import parse_integer
 from ..common.source import Span
@@ -17,7 +18,7 @@ from ..host import Host
 from . import figure, tree
 from .figure import NO_CHANGE, Change, Drum, Figure
 from .lexer import NOTE
-from .marks import LEVELS, MARKS, Marks
+from .marks import MARKS, Marks
 from .pitch import ACCIDENTALS, Tonality
 
 _DRUM_WORDS = {"kick": "bd", "snare": "sn", "sd": "sn", "hat": "hh", "hihat": "hh", "clap": "cp"}

@@ -253,9 +253,12 @@ def _settings(phrase: Borrowed, outer: Setting) -> list[tuple[int, Setting]]:
 
 
 def _notes(line: list[Sound], when: Callable[[int], int]) -> tuple[Note, ...]:
+    """Use up a line, so that its sounds and its notes are not all in memory together."""
     notes = []
     line.sort(key=attrgetter("start"))
-    for sound in line:
+    line.reverse()
+    while line:
+        sound = line.pop()
         start = when(sound.start)
         duration = (when(sound.end) - start) // (sound.gate.denominator if sound.gate else 1)
         notes.append(Note(start, duration, sound.pitch, sound.velocity, sound.style, sound.written))

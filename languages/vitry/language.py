@@ -18,7 +18,7 @@ from .compile.linker import Linked, Linker
 from .compile.namespace import Global, Namespace
 from .lexer import NAME
 from .music.performance import AT_ONCE, PHRASE, PROGRAM, Performance
-from .names import may_be_music, survey
+from .names import borrowed_by, may_be_music, survey
 from .parser import parse
 from .reader.indentation import goes_on, rewrite
 from .reader.statements import Outline
@@ -65,6 +65,9 @@ class Vitry(Language[Namespace]):
     def may_be_music(self, name: str) -> bool:
         return may_be_music(name, self._namespace)
 
+    def uses(self, name: str) -> frozenset[str]:
+        return borrowed_by(name, self._namespace)
+
     def explain(self, word: str) -> str | None:
         return assistance.explain(word)
 
@@ -72,7 +75,8 @@ class Vitry(Language[Namespace]):
         return goes_on(source)
 
     def evaluate(self, source: Source, mode: Mode) -> None:
-        namespace, program, steps = self._link(source)
+        is_entry = mode is Mode.ENTRY or (mode is Mode.RENDER and not self.host.stands_alone)
+        namespace, program, steps = self._link(source, is_entry=is_entry)
         setting = self._world(namespace, source.whole(), sounds=mode not in (Mode.RUN, Mode.RENDER))
         top = program.modules[tree.TOP]
         declares = namespace.fixities != self._namespace.fixities or len(program.modules) > 1
@@ -93,10 +97,13 @@ class Vitry(Language[Namespace]):
             hint = "end it with the music that is to be played, or bind `main` to that"
             raise SourceError("this program has no music", source.end(), hint)
 
-    def _link(self, source: Source) -> Linked:
+    def _link(self, source: Source, *, is_entry: bool = True) -> Linked:
         with _room_to_read(source), ExitStack() as rooms:
-            linker = Linker(self.host, lambda n: rooms.enter_context(recursion_room(_frames(n))))
-            return linker.link(source, self._namespace)
+
+            def make_room(size: int) -> None:
+                rooms.enter_context(recursion_room(_frames(size)))
+
+            return Linker(self.host, make_room, is_entry).link(source, self._namespace)
 
     def _world(self, namespace: Namespace, entry: Span, *, sounds: bool = False) -> World:
         return World(

@@ -1,8 +1,10 @@
 """What can be told of a program's names without running it."""
 
 from ...synth.errors import quote
+from ...synth.score import LEVELS
 from ..api import Names
 from ..common.errors import SourceError
+from ..common.source import Span
 from ..host import Host
 from . import tree
 from .compile import prelude
@@ -13,6 +15,9 @@ from .runtime.lazy import Thunk
 from .runtime.values import REAL, Code, Function, Symbol
 
 _ALWAYS_BOUND = frozenset(("()", "[]", "{}", "true", "false", "recur"))
+# Symbols to which the library gives a meaning. Standing alone, one is more likely a slip.
+_HEADS = frozenset(("key", "performer"))
+_ARGUMENTS = _HEADS | {"velocity", "gate", "slur", "bpm", "smaller", "equal", "larger", *LEVELS}
 
 
 class _Surveyor(Compiler):
@@ -22,6 +27,7 @@ class _Surveyor(Compiler):
         super().__init__(self._note, placed=False)
         self._namespace, self._host = namespace, host
         self._defined = {name for module in program.modules.values() for name in module.definitions}
+        self._symbols: set[Span] = set()
         self.own: set[str] = set()
         self.unknown: set[str] = set()
 
@@ -29,6 +35,7 @@ class _Surveyor(Compiler):
         name = used.name
         if (
             name in _ALWAYS_BOUND
+            or (used.span in self._symbols and (tree.TOP, name) not in self._namespace.globals)
             or name in self._defined
             or name.rpartition(".")[2] in self._defined
         ):
@@ -40,11 +47,16 @@ class _Surveyor(Compiler):
         return None
 
     def _is_given(self, name: str) -> bool:
+        if name in prelude.LIVE and not self._host.has_phrase(name):
+            return True
         return self._namespace.resolve(name, tree.TOP) is not None
 
     def compile(self, node: tree.Expression, scope: Scope, tail: bool = False) -> Code:
         if isinstance(node, tree.Apply) and self._is_inert(node, scope):
             raise SourceError(f"{quote(node.callee.span.text)} is not a function", node.span)
+        if isinstance(node, tree.Apply):
+            for names, parts in ((_HEADS, [node.callee]), (_ARGUMENTS, node.arguments)):
+                self._symbols |= {p.span for p in parts if type(p) is tree.Name and p.name in names}
         if isinstance(node, tree.Loop) and not node.bindings:
             raise SourceError("this `loop` binds nothing", node.span)
         return super().compile(node, scope, tail)
@@ -73,6 +85,18 @@ def survey(program: tree.Program, namespace: Namespace, host: Host) -> Names:
         for wanted in module.imports
     )
     return Names(frozenset(surveyor.own), frozenset(() if reads_files else surveyor.unknown))
+
+
+def borrowed_by(name: str, namespace: Namespace) -> frozenset[str]:
+    """Return the phrases that a definition took, itself or through the definitions that it uses."""
+    phrases: set[str] = set()
+    waiting, seen = [name], {name}
+    while waiting:
+        if found := namespace.globals.get((tree.TOP, waiting.pop())):
+            phrases |= {n for n, lent in found.borrowed.items() if lent is not prelude.LIVE.get(n)}
+            waiting += found.links.keys() - seen
+            seen |= found.links.keys()
+    return frozenset(phrases)
 
 
 def may_be_music(name: str, namespace: Namespace) -> bool:

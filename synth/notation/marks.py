@@ -6,12 +6,12 @@ from heapq import merge
 from itertools import groupby
 from operator import itemgetter
 
-from ..score import UNWRITTEN
+from ..score import LEVELS, UNWRITTEN
 from .sheet import Marks, Syllable
 from .text import one_line
 from .tones import PLAIN, Chord
 
-_DYNAMICS = {16: "ppp", 32: "pp", 48: "p", 64: "mp", 80: "mf", 96: "f", 112: "ff", 127: "fff"}
+_DYNAMICS = {level: name for name, level in LEVELS.items()}
 _STACCATO = Fraction(1, 2)
 UNMARKED = Marks()
 

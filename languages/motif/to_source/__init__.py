@@ -157,12 +157,20 @@ class _Printer:
         )
         said: list[set[str]] = [{"level"} if level else set() for _ in chords]
         texts: defaultdict[int, list[str]] = defaultdict(lambda: ["", ""])
-        for bracket in sorted(chosen, key=lambda bracket: bracket.first - bracket.last):
-            start, end = chords[bracket.first].start, min(stop, chords[bracket.last].end)
-            texts[start][0] += bracket.opening
-            texts[end][1] = bracket.closing + texts[end][1]
-            for fields in said[bracket.first : bracket.last + 1]:
-                fields.add(bracket.field)
+        opened = set()
+        # Of those around the same chords, the one with a directive serves for all.
+        for first, last, field, opening, closing, _ in sorted(
+            chosen, key=lambda bracket: (bracket.first - bracket.last, bracket.field != "level")
+        ):
+            start, end = chords[first].start, min(stop, chords[last].end)
+            if (first, last) in opened:
+                texts[end][1] = closing + texts[end][1][1:]
+            else:
+                texts[start][0] += opening
+                texts[end][1] = closing + texts[end][1]
+            opened.add((first, last))
+            for fields in said[first : last + 1]:
+                fields.add(field)
         return said, dict(texts)
 
     def _words(

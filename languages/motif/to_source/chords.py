@@ -7,9 +7,9 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ....synth.pitch import alteration, octave, spell_from, spell_in, step
-from ....synth.score import VELOCITY, Key, Note, Voice
+from ....synth.score import ACCENT, LEVELS, VELOCITY, Key, Note, Voice
 from ...common.printing import deal
-from ..marks import ACCENT, LEVELS, PLAIN, STACCATO, ramp
+from ..marks import PLAIN, STACCATO, ramp
 from ..pitch import LETTERS
 from .rhythm import run_of
 

@@ -11,14 +11,15 @@ from ...common.source import Source, Span
 from ...host import Host
 from .. import tree
 from ..parser import parse
+from ..primitives.music import written_pitch
 from ..reader.bindings import rings
 from ..reader.statements import Outline
 from ..runtime.calls import run_code
 from ..runtime.lazy import Thunk
 from ..runtime.values import Code
 from .compiler import Compiler
-from .namespace import Global, Imported, Key, Module, Namespace
-from .prelude import CHANCE
+from .namespace import Global, Imported, Key, Module, Namespace, live_library
+from .prelude import CHANCE, LIVE, LIVE_CHANCE, LIVE_MODULE, PITCH_NAMES
 from .scope import Scope
 
 
@@ -31,9 +32,10 @@ class Linked(NamedTuple):
 class Linker:
     """Links one entry or file, with all the files that it imports. It evaluates nothing."""
 
-    def __init__(self, host: Host, make_room: Callable[[int], None]) -> None:
+    def __init__(self, host: Host, make_room: Callable[[int], None], is_entry: bool) -> None:
         self._host = host
         self._make_room = make_room  # is told the length of each source before it is read
+        self._is_entry = is_entry
         self._files: dict[str, Namespace | None] = {}  # None while it is being loaded
         self._declared: dict[Namespace, dict[str, tree.Fixity]] = {}
         self._compiled: list[tuple[Global, Code]] = []
@@ -92,6 +94,8 @@ class Linker:
         path = folder / (wanted.module.replace(".", "/") + ".vitry")
         identity = os.path.abspath(path)
         if identity not in self._files:
+            if wanted.module == LIVE_MODULE and not self._host.exists(path):
+                return live_library()
             if not self._host.exists(path):
                 hint = (
                     suggest(wanted.module, into.modules) or f"there is no file {quote(path, 200)}"
@@ -124,22 +128,28 @@ class Linker:
             thunk = owner.links[name] = namespace.resolve(name, module)
             if thunk is not None:
                 namespace.draws |= name in CHANCE
-                return thunk
-            if borrows and name not in owner.borrowed and (phrase := self._borrow(used)):
-                owner.borrowed[name] = phrase
-            namespace.unbound.setdefault(name, set()).add(used.span)
-            return owner.borrowed.get(name)
+            else:
+                if borrows and name not in owner.borrowed and (lent := self._borrow(used, owner)):
+                    owner.borrowed[name] = lent
+                namespace.unbound.setdefault(name, set()).add(used.span)
+                thunk = owner.borrowed.get(name)
+            namespace.draws |= thunk in LIVE_CHANCE
+            if thunk in PITCH_NAMES:
+                return Thunk(written_pitch(PITCH_NAMES[thunk], used.span.place))
+            return thunk
 
         code = Compiler(resolve, placed=True).compile(expression, Scope(None))
         self._compiled.append((owner, code))
 
-    def _borrow(self, used: tree.Name) -> Thunk | None:
+    def _borrow(self, used: tree.Name, owner: Global) -> Thunk | None:
+        """Find a phrase of this name; or else, for a new entry, a name of `Music.Live`."""
         if not used.name.isidentifier() or used.name in ("true", "false", "recur", tree.WILDCARD):
             return None
         with located(used.span):
             phrase = self._host.phrase(used.name)
         if phrase is None:
-            return None
+            is_given = used.name in LIVE and self._is_entry and not owner.is_renewed
+            return LIVE[used.name] if is_given and self._host.version > 1 else None
         from ..music.from_score import borrow
 
         return Thunk(borrow(phrase))

@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....synth import score as synth
-from ...common.source import Span
+from ...common.source import Source, Span
 from .. import tree
 from ..runtime.lazy import Thunk
-from .prelude import PRELUDE
+from .prelude import LIVE, PRELUDE
 
 Key = tuple[str, str]  # a module and a name in it
 
@@ -19,7 +19,7 @@ Key = tuple[str, str]  # a module and a name in it
 class Global:
     """A definition or a top-level expression, linked to the thunks that its names stood for."""
 
-    __slots__ = ("borrowed", "chance", "expression", "links", "phrase", "thunk")
+    __slots__ = ("borrowed", "chance", "expression", "is_renewed", "links", "phrase", "thunk")
 
     def __init__(self, expression: tree.Expression, earlier: "Global | None" = None) -> None:
         self.expression = expression
@@ -27,6 +27,7 @@ class Global:
         self.links: dict[str, Thunk | None] = {}
         self.phrase: synth.Music | None = None
         # Renewed because something that it uses has changed, it keeps what it drew and took.
+        self.is_renewed = earlier is not None
         self.chance: int | None = earlier.chance if earlier else None
         self.borrowed: dict[str, Thunk] = dict(earlier.borrowed) if earlier else {}
 
@@ -89,3 +90,12 @@ class Namespace:
             for (_, key), thunk in self.conversions.items()
             if thunk or key in self.globals
         )
+
+
+def live_library() -> Namespace:
+    """Return what `import Music.Live` finds."""
+    library = Namespace()
+    for name, thunk in LIVE.items():
+        each = library.globals[tree.TOP, name] = Global(tree.Name(name, Source(name).whole()))
+        each.thunk = thunk
+    return library

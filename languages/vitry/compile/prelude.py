@@ -11,7 +11,7 @@ from ...common.source import Source
 from .. import tree
 from ..parser import parse
 from ..primitives import PRIMITIVES, PRIVATE, USAGES
-from ..primitives.music import PITCHES
+from ..primitives.music import DRUM_PITCHES, PITCHES
 from ..reader.statements import Outline
 from ..runtime.lazy import Thunk
 from ..runtime.values import REAL, Value
@@ -19,6 +19,7 @@ from .compiler import Compiler
 from .scope import Scope
 
 LIBRARY = Path(__file__).parents[1] / "library"
+LIVE_MODULE = "Music.Live"
 CHANCE = frozenset({"random", "pick", "shuffle", "choose", "weighted", "anyOrder"})
 
 _STATEMENT = re.compile(r"^(\w+|\(\S+\))(.*(?:\n .*)*)", re.MULTILINE)
@@ -49,7 +50,12 @@ def _read_library() -> None:
 
 
 _read_library()
-PRELUDE = {name: _thunks[name] for names in (*MODULES.values(), PITCHES) for name in names}
+MODULES[LIVE_MODULE] += DRUM_PITCHES
+# These have to be imported, since older programs may use their names as symbols.
+LIVE = {name: _thunks[name] for name in MODULES[LIVE_MODULE]}
+PRELUDE = {n: _thunks[n] for names in (*MODULES.values(), PITCHES) for n in names if n not in LIVE}
+PITCH_NAMES = {_thunks[name]: name for name in (*PITCHES, *DRUM_PITCHES)}
+LIVE_CHANCE = frozenset({LIVE["sometimes"], LIVE["humanize"]})
 CONVERSIONS = tuple(thunk for name, thunk in _thunks.items() if name.endswith("Conversion"))
 
 
@@ -68,4 +74,4 @@ def is_constant(name: str) -> bool:
     """Tell whether a name of the prelude is plainly a pitch or a number."""
     if name in _texts:
         return re.fullmatch(r"\w+ *= *[0-9./]+ *", _texts[name][0]) is not None
-    return name in PITCHES or type(PRIMITIVES.get(name)) in REAL
+    return name in PITCHES or name in DRUM_PITCHES or type(PRIMITIVES.get(name)) in REAL

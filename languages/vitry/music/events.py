@@ -153,13 +153,3 @@ def too_long(limit: str) -> LimitError:
 
 def in_order(events: List) -> List:
     return linked(sorted(unlinked(events), key=itemgetter(0)))
-
-
-def with_tag(tag: tuple[Value, Value], tags: Value) -> List:
-    """Return the tags with this one in place of any of its name, or else after the others."""
-    found = unlinked(as_list("tags", tags))
-    for position, other in enumerate(found):
-        if type(other) is tuple and other and other[0] is tag[0]:
-            found[position] = tag
-            return linked(found)
-    return linked([*found, tag])

@@ -16,7 +16,8 @@ from ..runtime.errors import running
 from ..runtime.lazy import ENDLESS, NIL, force
 from ..runtime.values import Music, Value, exact
 from .events import as_event, perform, too_long
-from .tags import USUAL_TEMPO, heading, listed
+from .origin import untagged
+from .tags import USUAL_TEMPO, heading
 from .to_score import HEARD_GRID, WRITTEN_GRID, Transcriber
 
 _QUARTERS = 4  # a Score ends at the first event that starts this far into it,
@@ -42,7 +43,10 @@ class _Reading:
     def __init__(self, music: Music, bpm: Value, grid: int) -> None:
         self._events = perform(bpm, music)
         first = force(self._events)
-        self.blank = heading(listed(as_event(first[0])[3]) if first else [])
+        tags, origin = untagged(as_event(first[0])[3] if first else NIL)
+        self.blank = heading(tags)
+        if origin.passage and not self.blank.title and grid == HEARD_GRID:
+            self.blank = self.blank._replace(title=origin.passage.title)
         self._transcriber = Transcriber(self.blank, bpm, grid)
         self._at_this_moment = 0
         self._count = 0
@@ -57,7 +61,8 @@ class _Reading:
         transcriber = self._transcriber
         while node := force(self._events):
             event = as_event(node[0])
-            if transcriber.advance(event[0]):
+            tags, origin = untagged(event[3])
+            if transcriber.advance(event[0], origin):
                 self._at_this_moment = 0
                 if transcriber.quarters >= _QUARTERS or transcriber.notes >= _NOTES:
                     return transcriber.close()
@@ -67,7 +72,7 @@ class _Reading:
             self._at_this_moment += 1
             if self._at_this_moment > MAX_STREAM_NOTES:
                 raise too_long(f"{MAX_STREAM_NOTES:,} events at one moment")
-            transcriber.add(event)
+            transcriber.add(event, tags, origin)
             self._events, self._count = node[1], self._count + 1
         return self.finish(None)
 

@@ -4,19 +4,27 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ....synth.errors import TuttiError
-from ....synth.score import PERCUSSION, VELOCITY, Key, Score, Style
+from ....synth.score import ACCENT, PERCUSSION, VELOCITY, Key, Metre, Score, Style
 from ..runtime.errors import fault
-from ..runtime.lazy import unlinked
 from ..runtime.numbers import nearest_integer
 from ..runtime.show import mention
-from ..runtime.types import as_list, pair
+from ..runtime.types import pair
 from ..runtime.values import REAL, TRUE, Symbol, Term, Value, symbol
 
 Performer = tuple[str, int]
-ACCENT = 16  # what an accent adds to the velocity
 USUAL_TEMPO = 120
 FINEST = 20_000  # the largest denominator of a tempo, a gate or a time that is kept exactly
 PLAIN = Style()
+_MAJOR, _MINOR = symbol("major"), symbol("minor")
+
+
+class Setting(NamedTuple):
+    """The tempo of an event, with any metre and key that it states."""
+
+    tempo: Fraction
+    block: Value  # the tag itself, which is one object for all that one `tempo` holds
+    metre: Metre | None
+    key: Key | None
 
 
 class Manner(NamedTuple):
@@ -25,10 +33,7 @@ class Manner(NamedTuple):
     performer: Performer | None
     velocity: int
     style: Style | None
-
-
-def listed(tags: Value) -> list[Value]:
-    return unlinked(as_list("tags", tags))
+    setting: Setting
 
 
 def _by_name(tags: list[Value]) -> dict[str, Value]:
@@ -59,20 +64,37 @@ def _positive(tags: dict[str, Value], name: str, default: int) -> Fraction:
     return Fraction(value).limit_denominator(FINEST) or Fraction(1, FINEST)
 
 
+def _metre(value: Value) -> Metre | None:
+    is_pair = type(value) is tuple and len(value) == 2
+    return value if is_pair and all(type(n) is int and n > 0 for n in value) else None
+
+
+def _key(value: Value) -> Key | None:
+    sharps, mode = value if type(value) is tuple and len(value) == 2 else (value, _MAJOR)
+    is_valid = type(sharps) is int and abs(sharps) <= 7 and mode in (_MAJOR, _MINOR)
+    return Key(sharps, mode is _MINOR) if is_valid else None
+
+
 def heading(pairs: list[Value]) -> Score:
     """Return the empty Score that the tags of a first event describe."""
     tags = _by_name(pairs)
-    title, metre = tags.get("title", ""), tags.get("meter", (4, 4))
-    sharps = tags.get("keySig", 0)
+    title = tags.get("title", "")
     if type(title) is not str:
         raise _bad_tag("title", "a string", title)
-    counts = [n for n in metre if type(n) is int and n > 0] if type(metre) is tuple else []
-    if len(counts) != 2 or len(metre) != 2:
-        raise _bad_tag("meter", "a pair such as `(3, 4)`", metre)
-    if type(sharps) is not int or abs(sharps) > 7:
-        raise _bad_tag("keySig", "a whole number from -7 to 7", sharps)
-    tempo = _positive(tags, "bpm", USUAL_TEMPO)
-    return Score(tempo=tempo, metre=metre, key=Key(sharps), title=title)
+    if not (metre := _metre(tags.get("meter", (4, 4)))):
+        raise _bad_tag("meter", "a pair such as `(3, 4)`", tags["meter"])
+    if not (key := _key(tags.get("keySig", 0))):
+        raise _bad_tag("keySig", "a whole number from -7 to 7", tags["keySig"])
+    return Score(tempo=_positive(tags, "bpm", USUAL_TEMPO), metre=metre, key=key, title=title)
+
+
+def _setting(pairs: list[Value], tags: dict[str, Value]) -> Setting:
+    """Only the first event's tags have to make sense; a later one that does not is ignored."""
+    tempo, block = Fraction(USUAL_TEMPO), None
+    if type(tags.get("bpm")) in REAL and tags["bpm"] > 0:
+        tempo = _positive(tags, "bpm", USUAL_TEMPO)
+        block = next(tag for tag in pairs if tag[0] is symbol("bpm"))
+    return Setting(tempo, block, _metre(tags.get("meter")), _key(tags.get("keySig")))
 
 
 def _performer(who: Value) -> Performer:
@@ -98,7 +120,9 @@ def manner(pairs: list[Value]) -> Manner:
         slur_end=slur == 1,
     )
     who = _performer(tags["performer"]) if "performer" in tags else None
-    return Manner(who, _within_midi(velocity), None if style == PLAIN else style)
+    return Manner(
+        who, _within_midi(velocity), None if style == PLAIN else style, _setting(pairs, tags)
+    )
 
 
 def _within_midi(velocity: int) -> int:

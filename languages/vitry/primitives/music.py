@@ -5,15 +5,19 @@ from types import ModuleType
 
 from ....synth.files import user_path
 from ....synth.formats import WRITERS
+from ....synth.midi.general_midi import DRUMS
+from ....synth.pitch import spelling_of
+from ....synth.score import PERCUSSION, Written
 from ..music import events
+from ..music.origin import Origin, tagged, with_controller, with_tag
 from ..music.performance import AT_ONCE, Performance
 from ..runtime.context import draw_word, world
 from ..runtime.errors import wrong
-from ..runtime.lazy import List
-from ..runtime.numbers import real
+from ..runtime.lazy import NIL, List, linked, unlinked
+from ..runtime.numbers import nearest_integer, real
 from ..runtime.types import as_list, as_music, text
 from ..runtime.values import Music, Term, Value, symbol
-from .registry import PRIMITIVES, primitive
+from .registry import PRIMITIVES, PRIVATE, primitive
 
 PITCHES = {
     f"{letter}{accidental}{octave}": Term((symbol("key"), 12 * (octave + 1) + step + change))
@@ -21,14 +25,36 @@ PITCHES = {
     for accidental, change in (("", 0), ("s", 1), ("b", -1))
     for octave in range(9)
 }
-PRIMITIVES.update(PITCHES)
+_ON_DRUMS = symbol("performer"), Term((symbol("performer"), "Drums", PERCUSSION))
+DRUM_PITCHES = {
+    name: Term((symbol("key"), key), linked([_ON_DRUMS])) for name, (key, _) in DRUMS.items()
+}
+PRIMITIVES.update(PITCHES | DRUM_PITCHES)
+PRIVATE.update(DRUM_PITCHES)
+
+
+def written_pitch(name: str, place: int) -> Term:
+    """Return the pitch of a name, which gives its spelling and its place to any note made of it."""
+    pitch = PRIMITIVES[name]
+    if name in DRUM_PITCHES:
+        return Term(pitch.parts, tagged([_ON_DRUMS], Origin(Written(None, place))))
+    spelling = spelling_of(name[0], {"s": 1, "b": -1}.get(name[1], 0))
+    return Term(pitch.parts, tagged([], Origin(Written(spelling, place))))
+
 
 primitive("score f")(lambda recipe: Music(recipe, in_turn=False))
 primitive("inTurn f", private=True)(lambda recipe: Music(recipe, in_turn=True))
 primitive("mergeAll lists")(lambda lists: events.merged(as_list("mergeAll", lists)))
 primitive("readWhole events", private=True)(events.read_whole)
 primitive("inOrder events", private=True)(events.in_order)
-primitive("withTag tag tags", private=True)(events.with_tag)
+primitive("withTag tag tags", private=True)(with_tag)
+primitive("tagsOf p", private=True)(lambda pitch: getattr(pitch, "tags", None) or NIL)
+
+
+@primitive("withController n values tags", private=True)
+def _with_controller(number: int, values: List, tags: Value) -> List:
+    levels = (min(127, max(0, nearest_integer(real("cc", value)))) for value in unlinked(values))
+    return with_controller(number, list(levels), tags)
 
 
 @primitive("perform bpm m")

@@ -102,8 +102,7 @@ def forced(value: Value) -> Value:
     return force(value) if type(value) is Thunk else value
 
 
-def linked(items: Sequence[Value]) -> List:
-    rest = NIL
+def linked(items: Sequence[Value], rest: List = NIL) -> List:
     for item in reversed(items):
         rest = known((item, rest), rest.size + 1)
     return rest

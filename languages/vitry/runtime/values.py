@@ -44,12 +44,13 @@ def truth(condition: object) -> Symbol:
 
 
 class Term:
-    """Inert data: a head, and then its arguments."""
+    """Inert data: a head, and then its arguments. A written pitch has `tags` for its notes."""
 
-    __slots__ = ("parts",)
+    __slots__ = ("parts", "tags")
 
-    def __init__(self, parts: tuple[Value, ...]) -> None:
+    def __init__(self, parts: tuple[Value, ...], tags: Value = None) -> None:
         self.parts = parts
+        self.tags = tags
 
 
 class Quantity:

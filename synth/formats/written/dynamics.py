@@ -6,12 +6,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ...score import VELOCITY
+from ...score import ACCENT, LEVELS, VELOCITY
 from .piece import Change
 
-ACCENT = 16  # what an accent adds to the velocity, and what a hairpin does if it leads to no mark
-_LEVELS = {"ppp": 16, "pp": 32, "p": 48, "mp": 64, "mf": 80, "f": 96, "ff": 112, "fff": 127}
-_LEVELS |= {"p" * n: 12 for n in (4, 5, 6)} | {"f" * n: 127 for n in (4, 5, 6)} | {"pf": 88}
+_LEVELS = LEVELS | {"p" * n: 12 for n in (4, 5, 6)} | {"f" * n: 127 for n in (4, 5, 6)} | {"pf": 88}
 _ACCENTS = {"sf", "sfz", "sffz", "sff", "fz", "rf", "rfz"}
 _FALLS = {"fp": "p", "sfp": "p", "sfzp": "p", "sfpp": "pp"}
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter, itemgetter
 
-from ...score import PERCUSSION, VELOCITY, Control, Note, Style, Voice, Written
-from .dynamics import ACCENT, Dynamics
+from ...score import ACCENT, PERCUSSION, VELOCITY, Control, Note, Style, Voice, Written
+from .dynamics import Dynamics
 from .piece import Bar, Change, Part, Tone
 
 GRACE = Fraction(1, 8)  # of a quarter note, where there is room

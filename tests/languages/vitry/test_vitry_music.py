@@ -96,7 +96,8 @@ def test_performers_have_tracks_in_order_of_appearance(tutti):
 def test_the_first_event_heads_the_file(tutti):
     notes = tutti.notes("vitry", 'title "Air" (keySig 2 (meter 6 8 (tempo 60 c4))) >> d4')
     assert [note[:2] for note in notes] == [(0, 1), (1, 0.5)]
-    tempo, metre, key = messages("set_tempo", "time_signature", "key_signature")
+    tempo, metre, key, change = messages("set_tempo", "time_signature", "key_signature")
+    assert change.tempo == 500_000
     assert (tempo.tempo, metre.numerator, key.key) == (1_000_000, 6, "D")
     assert mido.MidiFile("out.mid").tracks[0].name == "Air"
 
