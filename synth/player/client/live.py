@@ -299,6 +299,9 @@ class LivePlayer(Planner):
                 feeder.cancel()
                 if source and news.failed and feeder.error:
                     complaint = self._fail(news.source, source, feeder.error)
+            name = str(source and source.owner)
+            if self.is_looping(name) and self._plan.loops[name].versions[-1].source == news.source:
+                self._revive(name)
             self._changed.notify_all()
         if complaint:
             self._notify(complaint)

@@ -190,15 +190,13 @@ class Planner(Player, ABC):
         current, last = loop.version_at(when.now), loop.versions[-1]
         if self._plays(last, source):
             return tuple(dict.fromkeys((current, last)))
-        if self._plays(current, source):
-            return (current,)
         assert source.asked
         heard, awaited = self._sources.get(current.source), self._sources.get(last.source)
         if heard is None or not heard.sounds_like(source.asked):
             is_awaited = awaited and awaited.sounds_like(source.asked)
             start = last.start if is_awaited else when.music
             return current, self._version(source, start, loop.downbeat - source.upbeat, sources)
-        # Only its fills or takes differ, so its notes ring on and its next pass may be fresh.
+        # The music is the one that is heard, so its notes ring on and its next pass may be fresh.
         fresh_from = heard.fresh_from if heard.take else when.bar - current.zero
         version = self._version(source, when.bar, current.zero, sources, fresh_from)
         return current, version._replace(cuts=False)
@@ -216,6 +214,13 @@ class Planner(Player, ABC):
         sources[number] = source._replace(start=start - zero, fresh_from=fresh_from)
         programs = tuple(dict.fromkeys(voice.program for voice in source.opening.voices))
         return Version(number, start, zero, source.period, programs)
+
+    def _revive(self, name: str) -> None:
+        """Start again a loop that has ended, since the cue to keep it came too late."""
+        beat, loop, sources = self._now(), self._plan.loops[name], Sources()
+        version = self._version(self._loops[name], beat, loop.versions[-1].zero, sources)
+        loops = {**self._plan.loops, name: loop._replace(versions=(version,))}
+        self._issue(Cue(beat, self._plan._replace(loops=loops)), sources)
 
     def _jump(self, number: int, position: Fraction) -> None:
         """Move every loop to where it would be at a position of the song."""

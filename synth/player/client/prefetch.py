@@ -73,22 +73,23 @@ def opening_of(stream: Stream) -> Score | None:
 
 
 class _TakesAhead(Takes):
-    """Makes takes on a thread. One that comes late serves for the next pass that has none."""
+    """Makes takes on a thread. One that comes late serves for the next pass that has none.
+
+    A take is never interrupted, since its maker may go on to serve another source.
+    """
 
     def __init__(self, source: Source, notify: Callable[[str], None], changed: Condition) -> None:
         super().__init__(source, notify)
         self.is_cancelled = False
         self.due = 0.0  # the beat up to which there is no time left to wait
-        self.drawing: _Drawing | None = None
         self._changed = changed
         self._asked = self._done = 0
 
     def prepare(self, number: int) -> None:
         with self._changed:
+            if not self._asked:
+                Thread(target=self._work, daemon=True).start()
             self._asked = number
-            if self.drawing is None:
-                self.drawing = _Drawing(self._work)
-                self.drawing.start()
             self._changed.notify_all()
 
     def get(self, number: int, beat: Fraction) -> Music:
@@ -152,9 +153,8 @@ class Feeder:
         with self._changed:
             self._takes.is_cancelled = True
             self._changed.notify_all()
-            for drawing in (self._drawing, self._takes.drawing):
-                if drawing:
-                    drawing.abandon()
+            if self._drawing:
+                self._drawing.abandon()
 
     def _feed(self) -> None:
         try:

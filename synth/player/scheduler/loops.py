@@ -22,6 +22,8 @@ class LoopTrack(Track):
         super().__init__(loop.queue, version.source, buffer, loop.timebase, version.zero)
         self.too_late = version.start  # notes before this beat are passed over
         self.has_begun = False
+        # If its cue came late, the version before it has played its first beats already.
+        self.overlap = loop.played if loop.played and loop.played >= version.start else None
         self._loop = loop
         self.expect_chunk(version.start)
 
@@ -40,8 +42,9 @@ class LoopTrack(Track):
 
     def _shape(self, part: Part, note: Note, beat: Fraction) -> Note | None:
         plan = self._loop.plan
-        if plan.muted.at(beat) or beat < self.too_late:
+        if plan.muted.at(beat) or beat < self.too_late or (self.overlap and beat <= self.overlap):
             return None
+        self._loop.played = beat
         semitones = 0 if part.setup.program == PERCUSSION else plan.transpose.at(beat)
         return shaped(note, plan.level_at(beat), semitones)
 
@@ -62,6 +65,7 @@ class Looper:
         self.plan, self.grid, self.queue, self.timebase = plan, grid, queue, timebase
         self.leads = False
         self.tracks: list[LoopTrack] = []
+        self.played: Fraction | None = None  # the beat of its last note
         # Controllers by part and number: as the music has them, and as the effects have sent them.
         self.written: dict[tuple[Hashable, int], int] = {}
         self.sent: dict[tuple[Hashable, int], int] = {}
@@ -73,6 +77,7 @@ class Looper:
         self, plan: LoopPlan, grid: Grid, buffers: Mapping[int, Buffer], beat: Fraction
     ) -> None:
         """Take a new plan, with the buffers of the sources that are new."""
+        self.played = self.played if grid == self.grid else None
         old, self.plan, self.grid = self.plan, plan, grid
         if old.swing != plan.swing:
             for track in self.tracks:
@@ -114,12 +119,16 @@ class Looper:
         """Do what the plan says for this beat, and wait for the next that it says anything of."""
         plan = self.plan
         version = plan.version_at(beat)
+        # A late cue may count on a version that has given way, whose successor then stands in.
+        heir = next((t for t in self.tracks if t.source == version.source), None)
+        if heir and heir.source in self._retired:
+            heir = None
         for track in self.tracks:
-            if track.source in (version.source, plan.versions[-1].source):
+            if track is heir or track.source == plan.versions[-1].source:
                 continue
-            if version.cuts or not track.has_begun:
+            if not track.has_begun or (heir and version.cuts and not heir.overlap):
                 track.end()
-            elif track.source not in self._retired:
+            elif heir and track.source not in self._retired:
                 self._retired.add(track.source)
                 track.ring_out(beat)
         self.tracks = [track for track in self.tracks if not track.is_over]

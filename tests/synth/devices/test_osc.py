@@ -3,13 +3,18 @@
 import io
 import socket
 import time
-from itertools import pairwise
+from collections import deque
+from fractions import Fraction
+from itertools import count, islice, pairwise
+from types import SimpleNamespace
 
 import pytest
 from pythonosc.osc_bundle import OscBundle
 
 from tests.support.processes import player_of
 from tutti.shell import Session
+from tutti.synth.devices import osc
+from tutti.synth.devices.output import part_of
 from tutti.synth.score import PERCUSSION, Note, Score, Style, Voice
 
 
@@ -52,6 +57,48 @@ def test_drums_are_samples_and_bends_are_fractions_of_a_note(listener):
     note, kick, snare = (receive(listener)[1] for _ in range(3))
     assert (note["note"], note["pan"], note["amp"]) == (2.5, 1, 0.5)
     assert (kick["s"], snare["s"]) == ("bd", "sn")
+
+
+def test_a_flat_note_is_not_floored_to_the_semitone_below(listener):
+    flat = Voice("flat", 0, (Note(0, 1, 62, style=Style(bend=-0.125)),))
+    with Session(port=address(listener)) as session:
+        session.play(Score((flat,), 1, 16))
+    fields = receive(listener)[1]
+    assert (fields["note"], fields["cents"]) == (2, -12.5)
+
+
+def test_a_note_is_held_through_a_change_of_tempo(listener):
+    held = Score((Voice("held", 0, (Note(0, 2, 60),)),), 2, 16, tempos=((1, Fraction(60)),))
+    with Session(port=address(listener)) as session:
+        session.play(held)
+    assert receive(listener)[1]["sustain"] == 1 / 32 + 1 / 16
+
+
+def test_a_wall_clock_that_moves_in_steps_does_not_shake_the_stamps(listener, monkeypatch):
+    ticks = count()
+    clock = SimpleNamespace(perf_counter=lambda: next(ticks) / 50_000)
+    clock.time = lambda: 1e9 + clock.perf_counter() // 0.0156 * 0.0156
+    monkeypatch.setattr(osc, "time", clock)
+    output, part = osc.OscOutput(address(listener)), part_of(None, 0, Voice("", 0, ()))
+    for beat in range(1, 20):
+        deque(islice(ticks, 333), 0)
+        output.note_on(beat, part, Note(0, 1, 60), 1, beat)
+        output.flush(beat)
+    output.close()
+    stamps = [receive(listener)[0] - beat for beat in range(1, 20)]
+    assert stamps == pytest.approx([1e9] * 19, abs=0.0002)
+
+
+def test_a_route_has_its_channel_its_controllers_and_its_latency(listener):
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as slow:
+        slow.bind(("127.0.0.1", 0))
+        slow.settimeout(30)
+        with Session(port=address(listener), err=io.StringIO()) as session:
+            session.run(f"x = c\ny = e\n:route y 5 {address(slow)}\n:latency {address(slow)} 30")
+            session.run(":cc y 74 127\n:loop x y")
+            (on_time, plain), (early, routed) = receive(listener), receive(slow)
+    assert on_time - early == pytest.approx(0.03, abs=0.005)
+    assert (routed["midichan"], routed["cutoff"], "cutoff" in plain) == (4, 20_000, False)
 
 
 def test_a_new_player_keeps_the_loops_on_their_grid(listener):

@@ -1,7 +1,6 @@
 """Music that is endless, huge, failing or stuck, at a real port."""
 
 import threading
-from contextlib import closing
 from fractions import Fraction
 from itertools import count
 
@@ -9,9 +8,7 @@ import pytest
 
 from tests.support.jack import wait_for
 from tests.support.players import loop
-from tutti.synth.audio import Studio
 from tutti.synth.errors import TuttiError
-from tutti.synth.player.client.live import LivePlayer
 from tutti.synth.score import PERCUSSION, Note, Score, Stream, Voice
 
 
@@ -23,18 +20,6 @@ def failing():
     yield beat(60, duration=100_000)
     yield beat(62)
     raise TuttiError("the third beat is missing")
-
-
-@pytest.fixture
-def said():
-    return []
-
-
-@pytest.fixture
-def player(probe, said):
-    with closing(LivePlayer(said.append, port="probe", remembered=None, studio=Studio())) as live:
-        live.output()
-        yield live
 
 
 def test_an_endless_stream_is_drawn_only_a_little_ahead(session, probe):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support.players import loop
+from tests.support.players import line, loop
 from tutti.synth.arrange import collect, sequence, steady
 from tutti.synth.errors import TuttiError
 from tutti.synth.player.offline import OfflinePlayer
@@ -29,11 +29,6 @@ def played(tutti):
 
 def onsets(notes, *pitches):
     return [start for start, _, pitch in notes if pitch in pitches]
-
-
-def line(*pitches, program=0, **heading):
-    notes = tuple(Note(beat, 1, pitch) for beat, pitch in enumerate(pitches))
-    return Score((Voice("line", program, notes),), len(notes), **heading)
 
 
 def timed(score):
