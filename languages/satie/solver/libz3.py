@@ -5,10 +5,10 @@ Its Python package takes longer to import, and to call, than a short piece takes
 
 import ctypes
 import os
+import sys
 from contextlib import suppress
 from ctypes import POINTER, c_char_p, c_double, c_int, c_uint, c_void_p
 from functools import cache, partial
-from importlib.machinery import PathFinder
 from threading import Lock, Thread
 from typing import Any
 
@@ -59,10 +59,9 @@ _FUNCTIONS: dict[str, tuple[Any, ...]] = {
 
 
 def _find() -> str | None:
-    spec = PathFinder.find_spec("z3")
-    for folder in (spec and spec.submodule_search_locations) or ():
+    for folder in filter(os.path.isabs, sys.path):
         for name in ("libz3.so", "libz3.dylib", "libz3.dll"):
-            if os.path.exists(path := os.path.join(folder, "lib", name)):
+            if os.path.exists(path := os.path.join(folder, "z3", "lib", name)):
                 return path
     from ctypes.util import find_library  # a system's package of z3 keeps its library elsewhere
 

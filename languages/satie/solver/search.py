@@ -1,7 +1,7 @@
 """Search for the piece that fails the least weight of preferences, by cores (the OLL method)."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import closing
 from itertools import product, repeat
 from math import prod
@@ -29,7 +29,7 @@ Publish = Callable[[Flat, bool], None]  # is given each better piece, and whethe
 class Encoding:
     """A problem's clauses, which serve for any number of takes."""
 
-    def __init__(self, problem: Problem, domains: Domains) -> None:
+    def __init__(self, problem: Problem, domains: Domains, unknown: Collection[int] = ()) -> None:
         hard = dict.fromkeys(domains.narrow(f) for rule in problem.hard.values() for f in rule)
         self.soft: Counter[Formula] = Counter()
         for formula, weight in problem.soft.items():
@@ -43,6 +43,13 @@ class Encoding:
         for choice in self.clauses.choices.values():
             if choice.domain & _STAVES and choice.domain & ~_STAVES:
                 self.clauses.cnf.add(-self.on_the_staves, choice.literal(_STAVES))
+        # So that a stretch of a long piece costs no more than its own notes do.
+        self.plain = [pitches.bit_length() - 1 for pitches in domains.pitches]
+        self.open = [
+            note
+            for note, pitches in enumerate(domains.pitches)
+            if pitches.bit_count() > 1 and note not in unknown
+        ]
 
     def cost(self, pitches: Flat) -> int:
         known: dict[Formula, bool] = {}
@@ -54,7 +61,7 @@ def encode(rules: Sequence[Template], terms: Terms) -> Encoding | None:
     if (problem := pose(rules, terms)) is None:
         return None
     domains = Domains(problem.pitches, problem.hard)
-    return None if domains.clash() else Encoding(problem, domains)
+    return None if domains.clash() else Encoding(problem, domains, terms.unknown)
 
 
 class Search:
@@ -99,8 +106,7 @@ class Search:
         if self._cost > 0 and self._engine.solve(list(self._weights), hope):
             self._take()
         self._descend()
-        if not self._hasty:
-            self._publish(self._best, True)
+        self._publish(self._best, self._cost == self._floor)
         if varied:
             self._vary()
         return True
@@ -130,18 +136,26 @@ class Search:
     def _take(self) -> None:
         """Keep the engine's piece, unless it is worse than the best."""
         chosen = self._engine.pitches()
-        alike = [
-            classes[chosen[note]] if note in chosen else next(iter(classes.values()))
-            for note, classes in enumerate(self._classes)
-        ]
-        piece = tuple(self._random.choice(_central(pitches)) for pitches in alike)
+        alike = {}
+        for note in self._encoding.open:
+            classes = self._classes[note]
+            alike[note] = classes[chosen[note] if note in chosen else next(iter(classes))]
+
+        def filled(pitches: Iterable[int]) -> Flat:
+            whole = list(self._encoding.plain)
+            for note, pitch in zip(alike, pitches, strict=True):
+                whole[note] = pitch
+            return tuple(whole)
+
+        piece = filled(self._random.choice(_central(pitches)) for pitches in alike.values())
         cost = self._encoding.cost(piece)
         if cost <= self._cost:
-            if piece in self._heard:
-                others = product(*map(nearest_first, alike))
+            if self._heard and piece in self._heard:
+                others = map(filled, product(*map(nearest_first, alike.values())))
                 piece = next(other for other in others if other not in self._heard)
             self._best, self._cost = piece, cost
-            self._publish(piece, cost == self._floor)
+            if not self._hasty:
+                self._publish(piece, cost == self._floor)
 
     def _descend(self) -> None:
         """Raise the floor until the best piece stands on it, taking heavy preferences first."""

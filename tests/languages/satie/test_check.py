@@ -107,7 +107,7 @@ def test_all_lists_every_place(check):
 
 
 def test_bars_follow_the_upbeat_and_the_changes_of_metre(tutti):
-    out = motif(tutti, "DISALLOW: p = 70p", "@pickup 1  a# c** @time 3/4 c*. c a#").out
+    out = motif(tutti, "DISALLOW: p = 70p", "@pickup 1  a# c** {@time 3/4 c*. c a#}").out
     assert out.splitlines()[2:] == [
         "  step 0 (bar 0, beat 4): voice 0 A#4",
         "  step 4 (bar 3, beat 2): voice 0 A#4",

@@ -15,6 +15,7 @@ import pytest
 from tests.support.command import TUTTI, read_notes
 from tests.support.jack import wait_for
 from tests.support.processes import is_gone
+from tutti.languages.satie.solver import process
 
 # Nineteen notes cannot all differ on eighteen pitches, but a SAT solver takes ages to see it.
 CROWDED = """DECLARE VOICES: a  DECLARE LENGTH: 19  REQUIRE: p >= 60p and p < 78p
@@ -201,3 +202,11 @@ def test_a_piece_that_an_earlier_release_stored_is_replayed(tutti):
     )
     Path("x.tutti").write_text(text)
     assert count == 1 and "voice 1: D#-1  E-1" in tutti("run", "x.tutti").ok().out
+
+
+def test_a_solver_that_is_started_afresh_gives_the_same_piece(tutti, monkeypatch):
+    forked = tutti.spawn("synth", "species", "--seed", 3).ok().out
+    monkeypatch.setattr(process, "can_fork", lambda: False)
+    monkeypatch.setattr(process, "_idle", idle := [])
+    assert tutti("synth", "species", "--seed", 3).ok().out == forked
+    idle.pop().close()
