@@ -1,4 +1,4 @@
-"""onset error at the send call while the shell is busy, beside mido's player in a thread"""
+"""onset error at the send call while the shell is busy, beside mido's player and a bare loop"""
 
 import io
 import time
@@ -6,7 +6,16 @@ from contextlib import closing
 from pathlib import Path
 
 from tests.benchmarks.measure import report
-from tests.benchmarks.onsets import drift, mido_errors, notes_due, our_errors, report_errors, spying
+from tests.benchmarks.onsets import (
+    bare_loop,
+    compare_with_bare,
+    drift,
+    mido_errors,
+    notes_due,
+    our_errors,
+    report_errors,
+    spying,
+)
 from tests.support.jack import Probe
 from tests.support.midi_probe import jack_server
 from tests.support.terminal import CTRL_D, ENTER, Terminal
@@ -31,15 +40,16 @@ def quiet_session(port):
     return closing(Session(port=port, out=io.StringIO(), err=io.StringIO()))
 
 
-def compare(ours, theirs, **target):
+def compare(ours, theirs, bare, **target):
     ratio = report_errors("mido", theirs) / report_errors("tutti", ours, at_most=0.1)
     report("mido's median over tutti's", ratio, "times", **target)
     report("tutti: drift", drift(ours), "ms", at_most=0.1)
+    compare_with_bare(ours, bare)
 
 
 def busy_shell():
     print(f"  {BEATS * 4} sixteenths at {TEMPO} bpm, while Motif is evaluated")
-    with spying(), quiet_session("probe") as session:
+    with spying(), bare_loop(BEAT / 4) as bare, quiet_session("probe") as session:
         session.run(f"run = {{@tempo {TEMPO} {'(c c c c) ' * BEATS}}}")
         session.write("run.mid", "run")
         session.play("run", wait=False)
@@ -51,13 +61,13 @@ def busy_shell():
     with quiet_session("none") as session:
         theirs = mido_errors("run.mid", lambda: session.run(CHORE))
     report("notes lost", BEATS * 4 - len(ours), "notes", at_most=0)
-    compare(ours, theirs, at_least=20)
+    compare(ours, theirs, bare, at_least=20)
 
 
 def band(probe):
     print("  8 loops at the prompt, while Satie solves and the screen is redrawn")
     heard_before, solves = len(probe.onsets), 0
-    with spying(), Terminal("--port", "probe") as terminal:
+    with spying(), bare_loop(BEAT / 8) as bare, Terminal("--port", "probe") as terminal:
         terminal.ready()
         for entry in (*LOOPS, ":load chorale.rules", START):
             terminal.enter(entry)
@@ -77,7 +87,7 @@ def band(probe):
         session.write("band.mid", "band.tutti")
         session.run(":load chorale.rules")
         theirs = mido_errors("band.mid", lambda: session.run(":synth"))
-    compare(ours, theirs)
+    compare(ours, theirs, bare)
 
 
 def main():

@@ -2,6 +2,8 @@
 
 import os
 import struct
+import subprocess
+import sys
 import threading
 import time
 from contextlib import contextmanager
@@ -28,6 +30,31 @@ if "player.worker" in " ".join(sys.orig_argv):
     MidiPort.send = spy
     MidiPort.close = lambda port: (log.close(), close(port))
 """
+_BARE_LOOP = """
+import select, sys, time
+due = time.perf_counter() + 0.1
+while not select.select([0], [], [], max(0, due - 0.002 - time.perf_counter()))[0]:
+    while (now := time.perf_counter()) < due:
+        pass
+    print(now - due)
+    due += float(sys.argv[1])
+"""
+
+
+@contextmanager
+def bare_loop(step):
+    """Keep deadlines in a process that only sleeps and spins. Its errors fill the list."""
+    # Not quite the player's step, so that the two do not keep meeting or missing each other.
+    command, errors = [sys.executable, "-c", _BARE_LOOP, str(step * 1.013)], []
+    apart = {"stdin": subprocess.PIPE, "start_new_session": True}  # as the player is
+    with (
+        open("bare.log", "w+") as log,
+        subprocess.Popen(command, stdout=log, **apart) as bare,
+    ):
+        yield errors
+        bare.communicate()
+        log.seek(0)
+        errors += map(float, log)
 
 
 @contextmanager
@@ -44,13 +71,13 @@ def spying():
         os.environ["PYTHONPATH"] = before
 
 
-def _sends():
+def sends():
     return list(RECORD.iter_unpack(Path(LOG).read_bytes()))
 
 
 def notes_due(steps):
     """Return how many notes of these pitches fell due, up to the last that was sent."""
-    dues = [due for _, due, pitch in _sends() if pitch in steps]
+    dues = [due for _, due, pitch in sends() if pitch in steps]
     return sum(int((dues[-1] - dues[0]) / step + 1e-6) + 1 for step in steps.values())
 
 
@@ -59,9 +86,9 @@ def our_errors(steps):
 
     Only the first deadline is the player's word; the others are reckoned from it here.
     """
-    sends = _sends()
-    start, counts, errors = sends[0][1], dict.fromkeys(steps, 0), []
-    for sent, _, pitch in sends:
+    log = sends()
+    start, counts, errors = log[0][1], dict.fromkeys(steps, 0), []
+    for sent, _, pitch in log:
         if pitch in steps:
             errors.append(sent - start - counts[pitch] * steps[pitch])
             counts[pitch] += 1
@@ -104,3 +131,9 @@ def report_errors(who, errors, **target):
     report(f"{who}: median onset error", median(sizes), "ms", **target)
     report(f"{who}: 99th percentile", quantiles(sizes, n=100)[-1], "ms")
     return median(sizes)
+
+
+def compare_with_bare(ours, bare):
+    report_errors("a bare loop", bare)
+    mine, limit = (quantiles(map(abs, errors), n=100)[-1] for errors in (ours, bare))
+    report("tutti's 99th percentile over the bare loop's", mine / limit, "times", at_most=1.5)
