@@ -30,7 +30,8 @@ class _Reporter:
         Thread(target=self._pulse, daemon=True).start()
 
     def begin(self) -> None:
-        self._busy.set()
+        with self._lock:  # the next question can come before the last has been marked as done
+            self._busy.set()
 
     def send(self, **news: Any) -> None:
         with self._lock:
