@@ -320,7 +320,7 @@ def _entries(
 def _entry(entry: Entry, drums: bool) -> str:
     slot, marks = entry.slot, entry.marks
     if not slot.value:
-        return f"R{_length(slot.length)}"
+        return "Rs"[entry.hidden] + _length(slot.length)
     pitches = [_pitch(head, drums) for head in entry.heads]
     if len(pitches) > 1:
         word = f"<{' '.join(pitches)}>"
@@ -328,7 +328,9 @@ def _entry(entry: Entry, drums: bool) -> str:
         word = pitches[0] if pitches else "rs"[entry.hidden]
     word += (r"\breve" if slot.value == BREVE else str(WHOLE // slot.value)) + "." * slot.dotted
     word += "~" * entry.tied_on + "-." * marks.staccato + "->" * marks.accent
-    word += marks.dynamic and "^" * marks.dynamic_above + f"\\{marks.dynamic}"
+    word += r"\!" * bool(marks.hairpin_end and not marks.dynamic)
+    for sign in filter(None, (marks.dynamic, marks.hairpin)):
+        word += "^" * marks.dynamic_above + f"\\{sign}"
     word += ")" * marks.slur_end + "(" * marks.slur_start
     word += r"\fermata" * marks.fermata
     if marks.fault:

@@ -1,9 +1,13 @@
-"""Where General MIDI's percussion sounds stand on a five-line drum staff."""
+"""Where General MIDI's percussion sounds stand on a five-line drum staff, and for how long."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 from ..pitch import LETTERS
+from .measures import Measures
+from .pulse import Pulse
 from .sheet import Head
+from .tones import Tone, in_order
 
 
 class Drum(NamedTuple):
@@ -43,3 +47,23 @@ def drum(pitch: int) -> Drum:
 
 def drum_head(pitch: int) -> Head:
     return Head(pitch, drum(pitch).step)
+
+
+def strokes(tones: list[Tone], measures: Measures) -> list[Tone]:
+    """Make lines of chords that never overlap: one, or two if hands and feet strike together.
+
+    A stroke has no length to be heard, so it is written up to the next, or to the end of its beat.
+    """
+    kicks = {tone.start for tone in tones if tone.pitch in FEET}
+    apart = FEET if any(tone.start in kicks and tone.pitch not in FEET for tone in tones) else ()
+    result = []
+    for line in (0, 1):
+        own = (tone for tone in tones if (tone.pitch in apart) == line)
+        chords = [list(group) for _, group in groupby(own, lambda tone: tone.start)]
+        for index, chord in enumerate(chords, 1):
+            start, measure = chord[0].start, measures.at(chord[0].start)
+            beat_end = Pulse.of_metre(measure.metre).beat_end(start - measure.origin)
+            end = max(measure.origin + min(beat_end, measure.end), *(tone.end for tone in chord))
+            end = min(end, chords[index][0].start) if index < len(chords) else end
+            result += [tone._replace(end=end, line=line) for tone in chord]
+    return in_order(result)

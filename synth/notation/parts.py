@@ -15,7 +15,8 @@ from .clefs import (
     literal_clef,
     without_octaves,
 )
-from .drums import FEET
+from .drums import FEET, strokes
+from .dynamics import add_dynamics
 from .hands import hands, needs_two_staves
 from .limits import Budget
 from .marks import marks
@@ -64,7 +65,9 @@ class PartWriter:
             plans = self._plans()
             lines = [line for plan in plans for line in plan.voices]
             budget.check_bars(self._measures, max(length, self.end), budget.voices + len(lines))
-            marked = iter(marks(lines, len(plans[0].voices)))
+            found, upper = marks(lines), len(plans[0].voices)
+            add_dynamics(lines, found, upper, hairpins=not self._literal, drums=self._drums)
+            marked = iter(found)
             self._staves = []
             for plan in plans:
                 staff = [(line, next(marked)) for line in plan.voices]
@@ -85,7 +88,10 @@ class PartWriter:
             bars = [written.get(index, {}) for index in range(len(measures))]
             for index, bar in enumerate(bars):
                 if 0 not in bar:
-                    bars[index] = {0: self._barring.silence(index, self._top and not staves), **bar}
+                    rests = self._barring.silence(index, self._top and not staves)
+                    if bar and not (self._literal or self._performer.hymn_clef):
+                        rests = [rest._replace(hidden=True) for rest in rests]
+                    bars[index] = {0: rests, **bar}
             if not self._drums:
                 mark_accidentals(bars, measures)
             staves.append(Staff(bars, choose_clefs(bars, clefs)))
@@ -104,7 +110,7 @@ class PartWriter:
                 self._crowding = _PLAYED
         tones = in_order(tone for line in lines for tone in line)
         if self._drums:
-            self._tones = [tone._replace(line=tone.pitch in FEET) for tone in tones]
+            self._tones = strokes(tones, self._measures)
         else:
             self._tones = spelled(tones, self._barring.keys, self._literal)
 
@@ -122,7 +128,7 @@ class PartWriter:
             clefs = [clefs_for(self._name, self._performer.program, self._tones)]
         if not self._octave_signs:
             clefs = [without_octaves(choice) for choice in clefs]
-        gather = voices_apart if self._performer.hymn_clef else voices
+        gather = voices_apart if self._performer.hymn_clef or self._drums else voices
         plans = []
         for tones, choice in zip(shares, clefs, strict=True):
             lines, size = gather(tones, self._measures, self._crowding), self._crowding.on_a_staff

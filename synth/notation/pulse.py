@@ -68,3 +68,7 @@ class Pulse:
     def beat_at(self, time: int) -> int:
         """Return the number of the beat that `time` is in. Beams stay within a beat."""
         return time // QUARTER if self.unit >= QUARTER else bisect_right(self._edges, time)
+
+    def beat_end(self, time: int) -> int:
+        beat = self.beat_at(time)
+        return (beat + 1) * QUARTER if self.unit >= QUARTER else self._edges[beat]

@@ -91,6 +91,8 @@ class Syllable(NamedTuple):
 class Marks(NamedTuple):
     dynamic: str = ""
     dynamic_above: bool = False
+    hairpin: str = ""  # `<` or `>`, if one starts here
+    hairpin_end: str = ""
     staccato: bool = False
     accent: bool = False
     slur_start: bool = False

@@ -98,13 +98,18 @@ class Body:
 
 def _entry(entry: Entry, texts: str, pitches: Pitches) -> Iterator[str]:
     slot, heads, _, tied_on, marks, hidden, graces = entry
+    if not slot.value and hidden:
+        yield texts + "".join(f"x{each} " for each in _silence(slot.length))
+        return
     if not slot.value:
         yield texts + (f"z{length(slot.length)} " if is_value(slot.length) else "Z ")
         return
     if graces:
         yield "{" + "".join(pitches.chord(grace.heads) for grace in graces) + "}"
     yield texts + (marks.fault and annotation("_", marks.fault))
-    yield (marks.dynamic and f"!{marks.dynamic}!") + "(" * marks.slur_start
+    yield marks.hairpin_end and f"!{marks.hairpin_end})!"
+    yield marks.dynamic and f"!{marks.dynamic}!"
+    yield (marks.hairpin and f"!{marks.hairpin}(!") + "(" * marks.slur_start
     yield "!fermata!" * marks.fermata + "L" * marks.accent + "." * marks.staccato
     yield pitches.chord(heads) or "zx"[hidden]
     yield length(slot.value + slot.value // 2 * slot.dotted)

@@ -54,6 +54,7 @@ class Voice:
     def __init__(self, settings: Settings) -> None:
         self.settings = copy(settings)
         self.part = Part()
+        self.part.waits_for_graces = True  # as in abc2midi
         self.lyrics = Lyrics()
         self.marks: set[Mark] = set()  # for the next note
         self.now = ZERO

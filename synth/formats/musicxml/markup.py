@@ -13,6 +13,7 @@ _TYPE_NAMES = "breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 
 _TYPES = {BREVE >> halvings: name for halvings, name in enumerate(_TYPE_NAMES.split())}
 _SYLLABIC = (("single", "begin"), ("end", "middle"))
 _DEGREES = ("I", "II", "III", "IV", "V", "VI", "VII")
+_WEDGES = {"<": "crescendo", ">": "diminuendo"}
 _SLUR_NUMBERS = 16
 
 
@@ -52,9 +53,13 @@ def numeral(words: str, after: str) -> str:
 
 
 def directions(marks: Marks, after: str) -> Iterator[str]:
+    placement = "above" if marks.dynamic_above else "below"
+    if marks.hairpin_end:
+        yield _direction(tag("wedge", type="stop"), after, placement)
     if marks.dynamic:
-        placement = "above" if marks.dynamic_above else "below"
         yield _direction(tag("dynamics", tag(marks.dynamic)), after, placement)
+    if marks.hairpin:
+        yield _direction(tag("wedge", type=_WEDGES[marks.hairpin]), after, placement)
     if marks.fault:
         yield _direction(tag("words", escaped(marks.fault), color=FAULT_COLOUR), after)
 

@@ -18,6 +18,7 @@ class _Hairpin(NamedTuple):
     start: int
     end: int
     rise: int
+    leads_to_mark: bool = False
 
 
 def dynamic(name: str, start: Fraction, staff: int | None = None) -> list[Change]:
@@ -56,7 +57,7 @@ class Dynamics:
             end = self._ticks[following]
             rise = self._levels[following][None] - (self.level(start) or VELOCITY)
             if rise * direction > 0:
-                return _Hairpin(start, end, rise)
+                return _Hairpin(start, end, rise, leads_to_mark=True)
         return _Hairpin(start, end, direction * ACCENT)
 
     def level(self, tick: int, staff: int | None = None) -> int | None:
@@ -64,10 +65,10 @@ class Dynamics:
         index = bisect_right(self._ticks, tick)
         return self._levels[index - 1].get(staff, self._levels[index - 1][None]) if index else None
 
-    def swell(self, tick: int) -> int:
-        """Return what a hairpin adds to the level."""
+    def swell(self, tick: int) -> tuple[int, bool]:
+        """Return what a hairpin adds to the level, and whether that is on the way to a mark."""
         if index := bisect_left(self._starts, tick):
-            start, end, rise = self._hairpins[index - 1]
+            start, end, rise, leads_to_mark = self._hairpins[index - 1]
             if tick < end:
-                return rise * (tick - start) // (end - start)
-        return 0
+                return rise * (tick - start) // (end - start), leads_to_mark
+        return 0, False

@@ -71,6 +71,7 @@ class Part:
     name = ""
     kit: int | None = None
     transposes = False
+    waits_for_graces = False  # whether those that open the piece delay their note
     joins: "Part | None" = None  # an earlier one, with which it is printed as one
 
     def __init__(self) -> None:

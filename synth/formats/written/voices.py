@@ -45,7 +45,7 @@ def voices_of(
     controls = tuple(Control(tick, *c.value) for tick, c in changes if c.kind == "control")
     for key in sorted(lines, key=lambda key: (staves[key], str(key[0]))):
         program = key[1]
-        _place_graces(lines[key], resolution)
+        _place_graces(lines[key], resolution, part.waits_for_graces)
         yield Voice(
             "",
             program or 0,
@@ -98,10 +98,10 @@ def _verses(bars: Sequence[Bar]) -> Iterator[int | None]:
         sung[bar] += 1
 
 
-def _place_graces(sounds: list[_Sound], resolution: int) -> None:
+def _place_graces(sounds: list[_Sound], resolution: int, waits: bool) -> None:
     """Put grace notes just before the beat, so that every other note stays as it is written.
 
-    At the very start there is no room, and their note gives way to them.
+    At the very start there is no room, so their note waits, or they are crushed against it.
     """
     before = 0
     for start, group in groupby(sounds, key=attrgetter("start")):
@@ -116,7 +116,7 @@ def _place_graces(sounds: list[_Sound], resolution: int) -> None:
                 if sound.tone.grace:
                     sound.end = first + each * sound.tone.grace
                     sound.start = sound.end - each
-                else:
+                elif waits:
                     sound.start = max(start, min(first + each * count, sound.end - 1))
         before = start
 
@@ -126,7 +126,10 @@ def _note(sound: _Sound, dynamics: Dynamics) -> Note:
     duration = sound.end - start
     level = dynamics.level(start, tone.staff)
     accent = "accent" in marks or start in dynamics.accents
-    velocity = tone.velocity or (level or VELOCITY) + dynamics.swell(start) + ACCENT * accent
+    swell, leads_to_mark = dynamics.swell(start)
+    velocity = tone.velocity or (level or VELOCITY) + swell + ACCENT * accent
+    if level and leads_to_mark:
+        level = min(127, max(1, level + swell))
     style = None
     if marks or level or accent or tone.bend:
         gate = _PLAIN.gate

@@ -68,7 +68,7 @@ def test_drums_keep_their_sounds():
         sound.get("id"): int(sound.findtext("midi-unpitched")) - 1
         for sound in document.iter("midi-instrument")
     }
-    assert [keys[each.get("id")] for each in document.iter("instrument")] == [36, 42, 46, 56, 5]
+    assert [keys[each.get("id")] for each in document.iter("instrument")] == [42, 46, 56, 5, 36]
 
 
 def test_titles_and_names_stay_text():
