@@ -25,7 +25,11 @@ class Pulse(NamedTuple):
         return 60 / self.step
 
     def time(self, beat: Fraction) -> Fraction:
-        return self.zero + beat * self.step
+        # `zero + beat * step`, with one reduction: this is most of the scheduler's work.
+        zero, step = self
+        below = beat.denominator * step.denominator
+        above = zero.numerator * below + beat.numerator * step.numerator * zero.denominator
+        return Fraction(above, below * zero.denominator)
 
     def beat(self, time: Fraction) -> Fraction:
         return (time - self.zero) / self.step

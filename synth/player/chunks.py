@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from ..arrange import parts_of, steady
 from ..devices.output import Owner, Part, part_of
-from ..midi.constants import META
+from ..midi.constants import META, PORT
 from ..midi.controllers import Controllers
 from ..midi.parts import channel_parts
 from ..score import Control, Event, Note, Score
@@ -22,6 +22,7 @@ from .limits import Pace, check_score, check_seconds
 
 CHUNK_ITEMS = 128
 VERBATIM = "tracks"
+_TRACK_HEAD = 32  # events, among which a track names its port
 _STANDING = ("tempos", "metres", "keys")  # the fields whose entries hold until the next
 
 # A part with a note, control or event; or the name of a Score's field with one of its entries.
@@ -86,6 +87,13 @@ def _items(line: Line, tick: int) -> Iterator[Item]:
     return ((who, entries[index]) for index in range(_index(entries, tick), len(entries)))
 
 
+def _suits_one_port(score: Score) -> bool:
+    """Tell whether a Score has its file's tracks, and they ask for no more than 16 channels."""
+    openings = (event.data for track in score.tracks for event in track[:_TRACK_HEAD])
+    ports = {data[3:] for data in openings if data[:2] == bytes((META, PORT))}
+    return bool(score.tracks) and len(ports) <= 1
+
+
 class Cutter:
     """Cuts Scores that follow one another, and keeps what lies from the beat `start` on.
 
@@ -119,7 +127,7 @@ class Cutter:
             (part_of(self._owner, key, voice, who), voice) for (key, voice), (who, _) in voices
         ]
         lines = list(self._marks(score, is_first=not origin))
-        is_file = bool(score.tracks) and not self._on_grid and not first
+        is_file = not self._on_grid and not first and _suits_one_port(score)
         if is_file:
             lines += [(VERBATIM, track) for track in score.tracks]
         lines += [(part, line) for part, v in parts for line in (v.controls, v.events, v.notes)]

@@ -39,7 +39,7 @@ class Ramp(NamedTuple):
     end: Fraction
 
     def at(self, beat: Fraction) -> Fraction | int:
-        if beat >= self.end or self.start == self.end:
+        if self.first == self.last or beat >= self.end or self.start == self.end:
             return self.last
         done = max(Fraction(0), beat - self.start) / (self.end - self.start)
         return self.first + (self.last - self.first) * done

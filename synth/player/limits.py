@@ -13,6 +13,7 @@ from ..score import PERCUSSION, Score
 from .loop import Effects
 
 MOST_EVENTS_A_SECOND = 5_000
+CAPTURE_SECONDS = 3600
 MOST_BARS = 100_000
 _LONGEST_BURST = 10_000  # events, however close together
 _LONGEST_SECONDS = 365 * 24 * 3600

@@ -1,6 +1,6 @@
 """Play a script with no waiting, and keep what it played as a Score."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 from ..arrange import chain, gather
@@ -15,13 +15,6 @@ from .limits import check_seconds
 from .plan import Cue
 from .scheduler.timeline import Timeline
 from .transcript import Transcript
-
-
-def _rings_into_another_tempo(phrases: Sequence[Music]) -> bool:
-    """Such a note keeps its own time, which laying Scores end to end would not let it."""
-    scores = [phrase for phrase in phrases if isinstance(phrase, Score)]
-    tempos = {tempo for score in scores for _, tempo in ((0, score.tempo), *score.tempos)}
-    return len(tempos) > 1 and any(score.end > score.length for score in scores[:-1])
 
 
 class OfflinePlayer(Planner):
@@ -55,7 +48,7 @@ class OfflinePlayer(Planner):
 
     def score(self) -> Score:
         """End the script, and return all that was played."""
-        if self._only_phrases is not None and not _rings_into_another_tempo(self._only_phrases):
+        if self._only_phrases is not None:
             return gather(chain(self._only_phrases), self._seconds)
         if self._plan.grid:
             self._run_to(self._pulse.beat(self._seconds) if self._seconds else self._end_of_loops())

@@ -14,10 +14,10 @@ from ..midi.controllers import Controllers
 from ..score import Control, Event, Metre, Score, Text
 from .api import nothing_heard
 from .events import ControlChange, Lead, Mark, NoteOff, NoteOn, PartEvent, Parts, Step, Stop, Swap
+from .limits import CAPTURE_SECONDS
 
 Value = TypeVar("Value")
 
-CAPTURE_SECONDS = 3600
 _SHORTEST = Fraction(1, 96)  # of a note that a late cue has ended before it began
 _HAIR = Fraction(1, 10**9)
 _TEXTS = {"markers": Text, "numerals": Text, "events": Event}
@@ -85,13 +85,15 @@ class Transcript:
                         self._sounding.popitem()[1][1] = position
 
     def score(self, end: Fraction, start: Fraction = Fraction(0), *, cut: bool = False) -> Score:
-        """Return what lies from `start` on, with the length to `end`; with `cut`, no more."""
+        """Return it all, with its length to `end`; or with `cut`, what lies from `start` on."""
 
         def within(entries: Iterable[Any]) -> list[Any]:
-            return [e for e in entries if e[0] >= start and not (cut and e[0] >= end)]
+            return [entry for entry in entries if start <= entry[0] < end] if cut else [*entries]
 
         def span(began: Fraction, ended: Fraction | None) -> tuple[Fraction, Fraction]:
-            ended = end if ended is None or (cut and ended > end) else ended
+            if not cut and ended is not None:
+                return began, ended
+            ended = end if ended is None else min(ended, end)
             return began, ended if ended > began else began + _SHORTEST
 
         notes = {

@@ -11,7 +11,8 @@ from threading import Lock
 
 from ...clocks.clock import USUAL_TEMPO
 from ..events import ControlChange, Event, Lead, Mark, Parts, Step, Stop
-from ..transcript import CAPTURE_SECONDS, Transcript
+from ..limits import CAPTURE_SECONDS
+from ..transcript import Transcript
 
 _BLOCK_BYTES = 1 << 18
 _MOST_BYTES = 32 << 20  # packed; only music of hundreds of notes a second comes to this in an hour

@@ -13,18 +13,15 @@ from ...errors import quote
 from ...score import Score, Stream, Voice
 from ...subprocesses import Link
 from ..api import ClockKind, Output, Port, Ports, Progress, Status
-from ..chunks import Chunk
 from ..events import Finished
 from ..limits import check_range
 from ..messages import (
     Connect,
-    Feed,
     Follow,
     Latency,
     Open,
     Pause,
     Ping,
-    Position,
     Report,
     Reserve,
     Thru,
@@ -32,7 +29,7 @@ from ..messages import (
 from ..plan import Cue
 from .history import History
 from .planner import Planner, Sources
-from .prefetch import Feeder, opening_of
+from .prefetch import Feeders, opening_of
 from .restart import restarted
 from .script_time import ScriptTime
 from .sources import Source, describe
@@ -62,7 +59,7 @@ class LivePlayer(Planner):
         self._notify = notify
         self._changed = Condition(self._lock)
         self._link: Link | None = None
-        self._feeders: dict[int, Feeder] = {}
+        self._feeders = Feeders(self._warn)
         self._phrases: set[int] = set()  # the sources of one-off phrases that no cue has cut
         self._ports: set[Port] = {None}  # those that have been asked for
         self._error: Exception | None = None
@@ -198,7 +195,7 @@ class LivePlayer(Planner):
         finally:
             self._supervisor.close()
             with self._lock:
-                self._cancel_feeders()
+                self._feeders.cancel()
 
     def _earliest(self) -> Fraction:
         """Return the first beat that a cue could reach the player in time for."""
@@ -256,30 +253,19 @@ class LivePlayer(Planner):
 
     def _send(self, cue: Cue, sources: Sources, *, with_chunks: bool) -> None:
         """If first chunks go with the cue, what is wrong in them is raised."""
-        if (link := self._link) is None:
-            return
-        feeders = {
-            number: Feeder(source, partial(_feed, link, number), self._notify)
-            for number, source in sources.items()
-        }
-        try:
-            quick = feeders.items() if with_chunks else ()
-            feeds = [Feed(n, chunk) for n, feeder in quick for chunk in feeder.first_chunks()]
-        except BaseException:
-            for feeder in feeders.values():
-                feeder.cancel()
-            raise
-        link.send(cue, *feeds)
-        self._cues += 1
-        tempo = float(cue.tempo or self._pulse.tempo)
-        zeros = {v.source: v.zero for loop in cue.plan.loops.values() for v in loop.versions}
-        for number, feeder in feeders.items():
-            source = sources[number]
-            if not feeder.is_done:
-                self._feeders[number] = feeder
-                if source.owner is not None or cue.cut or not self._phrases:
-                    beat = cue.beat - zeros[number] if source.take else source.start
-                    feeder.follow(Position(float(beat), tempo))
+        if self._link:
+            tempo = float(cue.tempo or self._pulse.tempo)
+            self._feeders.send(self._link, cue, sources, with_chunks=with_chunks)
+            self._cues += 1
+            self._feeders.set_off(
+                cue, sources, tempo, is_queued=bool(self._phrases and not cue.cut)
+            )
+
+    def _warn(self, number: int, text: str) -> None:
+        """Give a notice about a loop's source, unless that is on its way out."""
+        loops = self._plan.loops.values()
+        if any(loop.end is None and loop.versions[-1].source == number for loop in loops):
+            self._notify(text)
 
     def _await_phrases(self) -> bool:
         with self._changed:
@@ -295,10 +281,8 @@ class LivePlayer(Planner):
         with self._changed:
             source = self._sources.pop(news.source, None)
             self._phrases.discard(news.source)
-            if feeder := self._feeders.pop(news.source, None):
-                feeder.cancel()
-                if source and news.failed and feeder.error:
-                    complaint = self._fail(news.source, source, feeder.error)
+            if (error := self._feeders.finish(news.source)) and source and news.failed:
+                complaint = self._fail(news.source, source, error)
             name = str(source and source.owner)
             if self.is_looping(name) and self._plan.loops[name].versions[-1].source == news.source:
                 self._revive(name)
@@ -311,9 +295,7 @@ class LivePlayer(Planner):
             self._history.add(report.heard)
         if self._recording:
             self._recording.hear(report.keys)
-        for number, position in report.positions.items():
-            if feeder := self._feeders.get(number):
-                feeder.follow(position)
+        self._feeders.follow(report.positions)
         beats = report.beats
         with self._lock:
             is_current, was_following = beats.cues == self._cues, self._is_following
@@ -337,14 +319,10 @@ class LivePlayer(Planner):
         what = f"the loop {quote(source.owner)}" if source.asked else "the phrase"
         return f"{what} has stopped: {describe(error)}"
 
-    def _cancel_feeders(self) -> None:
-        while self._feeders:
-            self._feeders.popitem()[1].cancel()
-
     def _restore(self) -> None:
         """Give a new process the loops where they are now, and the phrases where they stopped."""
         with self._lock:
-            self._cancel_feeders()
+            self._feeders.cancel()
             self._history.restart()
             self._link, self._cues, self._halted = self._supervisor.link, 0, None
             self._link.send(self._pulse)
@@ -354,7 +332,3 @@ class LivePlayer(Planner):
             cue, self._sources = restarted(self._plan, beat, self._sources, phrases, positions)
             self._phrases = {phrase.source for phrase in cue.phrases}
             self._send(cue, self._sources, with_chunks=False)
-
-
-def _feed(link: Link, source: int, chunk: Chunk) -> None:
-    link.send(Feed(source, chunk))

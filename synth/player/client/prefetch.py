@@ -1,15 +1,18 @@
 """Draw music that is long or endless, a little ahead of the player, on a thread of its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import islice
 from queue import Empty, SimpleQueue
 from threading import Condition, Thread, Timer
 
 from ...limits import LimitError
 from ...score import Music, Score, Stream
+from ...subprocesses import Link
 from ..chunks import Chunk, closing_chunk
-from ..messages import Position
+from ..messages import Feed, Position
+from ..plan import Cue
 from .sources import Source, Takes
 
 _STREAM_SECONDS_AHEAD = 4
@@ -172,3 +175,58 @@ class Feeder:
         with self._changed:
             self._changed.wait_for(lambda: takes.is_cancelled or self._reached <= self._wanted)
             return not takes.is_cancelled
+
+
+class Feeders:
+    """The feeders of the sources that still need one. `warn` takes a source and a notice."""
+
+    def __init__(self, warn: Callable[[int, str], None]) -> None:
+        self._warn = warn
+        self._all: dict[int, Feeder] = {}
+
+    def send(
+        self, link: Link, cue: Cue, sources: Mapping[int, Source], *, with_chunks: bool
+    ) -> None:
+        """Send a cue. If first chunks go with it, what is wrong in them is raised instead."""
+
+        def feed(number: int, chunk: Chunk) -> None:
+            link.send(Feed(number, chunk))
+
+        new = {n: Feeder(s, partial(feed, n), partial(self._warn, n)) for n, s in sources.items()}
+        try:
+            quick = new.items() if with_chunks else ()
+            feeds = [Feed(n, chunk) for n, feeder in quick for chunk in feeder.first_chunks()]
+        except BaseException:
+            for feeder in new.values():
+                feeder.cancel()
+            raise
+        link.send(cue, *feeds)
+        self._all |= {number: feeder for number, feeder in new.items() if not feeder.is_done}
+
+    def set_off(
+        self, cue: Cue, sources: Mapping[int, Source], tempo: float, *, is_queued: bool
+    ) -> None:
+        """Begin to feed a cue's sources ahead of any report, but for a phrase that has to wait."""
+        zeros = {v.source: v.zero for loop in cue.plan.loops.values() for v in loop.versions}
+        beats = {
+            number: cue.beat - zeros[number] if source.take else source.start
+            for number, source in sources.items()
+            if source.owner is not None or not is_queued
+        }
+        self.follow({number: Position(float(beat), tempo) for number, beat in beats.items()})
+
+    def follow(self, positions: Mapping[int, Position]) -> None:
+        for number, position in positions.items():
+            if feeder := self._all.get(number):
+                feeder.follow(position)
+
+    def finish(self, number: int) -> Exception | None:
+        """Feed a source no more, and return the error that it met, if any."""
+        if (feeder := self._all.pop(number, None)) is None:
+            return None
+        feeder.cancel()
+        return feeder.error
+
+    def cancel(self) -> None:
+        for number in list(self._all):
+            self.finish(number)

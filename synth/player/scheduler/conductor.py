@@ -9,7 +9,7 @@ from fractions import Fraction
 from ...clocks.clock import Pulse
 from ...score import Score
 from ..events import Lead, Mark
-from .queue import Queue, Timebase
+from .queue import Queue, Task, Timebase
 
 _FINEST = 960  # parts of a beat; a position that needs more is the chance moment of a keystroke
 _WAVER = Fraction(1, 200)  # by which a followed tempo may stray and not count as another
@@ -29,6 +29,11 @@ class Conductor:
 
     def position(self, time: Fraction) -> Fraction:
         return self._timebase.beat(time) + self._shift
+
+    def position_of(self, task: Task) -> Fraction:
+        if task.timebase is not self._timebase:
+            return self.position(task.time)
+        return task.beat + self._shift if self._shift else task.beat
 
     def follow(
         self, timebase: Timebase, time: Fraction, heading: Score, downbeat: Fraction, is_grid: bool

@@ -20,7 +20,7 @@ from .track import Track
 class LoopTrack(Track):
     def __init__(self, loop: "Looper", version: Version, buffer: Buffer) -> None:
         super().__init__(loop.queue, version.source, buffer, loop.timebase, version.zero)
-        self.too_late = version.start  # notes before this beat are passed over
+        self.too_late: Fraction | None = None  # notes before this beat are passed over
         self.has_begun = False
         # If its cue came late, the version before it has played its first beats already.
         self.overlap = loop.played if loop.played and loop.played >= version.start else None
@@ -42,7 +42,8 @@ class LoopTrack(Track):
 
     def _shape(self, part: Part, note: Note, beat: Fraction) -> Note | None:
         plan = self._loop.plan
-        if plan.muted.at(beat) or beat < self.too_late or (self.overlap and beat <= self.overlap):
+        is_missed = self.too_late is not None and beat < self.too_late
+        if plan.muted.at(beat) or is_missed or (self.overlap and beat <= self.overlap):
             return None
         self._loop.played = beat
         semitones = 0 if part.setup.program == PERCUSSION else plan.transpose.at(beat)

@@ -75,9 +75,12 @@ class Queue:
     def pop(self) -> Task:
         return heappop(self._heap)
 
+    def tasks_of(self, owner: object) -> list[Task]:
+        return [task for task in self._heap if task.owner is owner]
+
     def cancel(self, owner: object, *ranks: Rank) -> list[Task]:
         """Take out and return the owner's tasks of these ranks."""
-        cancelled = [task for task in self._heap if task.owner is owner and task.rank in ranks]
+        cancelled = [task for task in self.tasks_of(owner) if task.rank in ranks]
         if cancelled:
             self._heap = [t for t in self._heap if t.owner is not owner or t.rank not in ranks]
             heapify(self._heap)

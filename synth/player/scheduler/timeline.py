@@ -55,7 +55,7 @@ class Timeline:
         first = self._queue.first
         if first is None or time is None:
             return first is not None
-        return first.time < time or (cues_too and first.time == time and first.rank <= Rank.CUE)
+        return first.time < time or (cues_too and first.rank <= Rank.CUE and first.time == time)
 
     def step(self) -> Step:
         task = self._queue.pop()
@@ -68,7 +68,7 @@ class Timeline:
         for event in events:
             if type(event) is Finished:
                 del self._buffers[event.source]
-        return Step(task.seconds, self.conductor.position(task.time), events)
+        return Step(task.seconds, self.conductor.position_of(task), events)
 
     def cue(self, cue: Cue, now: Fraction) -> None:
         self._buffers |= {source: Buffer() for source in cue.sources}

@@ -29,7 +29,6 @@ class Track(ABC):
         self._queue = queue
         self._buffer = buffer
         self._pedals: dict[Part, None] = {}
-        self._last_release = zero
         self._next: tuple[Fraction, Rank, Callable[[Task], None]] | None = None
 
     @abstractmethod
@@ -76,7 +75,7 @@ class Track(ABC):
     def ring_out(self, beat: Fraction) -> None:
         """Start no more notes, and end with the last of those that sound."""
         self._leave()
-        end = max(beat, self._last_release)
+        end = max([beat, *(task.beat for task in self._queue.tasks_of(self))])
         self._queue.add(self.timebase, end, Rank.CHANGE, self, lambda _: self.end())
 
     def end(self, *, failed: bool = False) -> None:
@@ -131,7 +130,7 @@ class Track(ABC):
             elif isinstance(item, Note):
                 if note := self._shape(part, item, now.beat):
                     end = self._warp(beat + chunk.tick * note.duration)
-                    self._strike(part, note, max(end, now.beat), now, chunk.lengths.get(index))
+                    self._strike(part, note, end, now, chunk.lengths.get(index))
             elif not isinstance(item, Control):
                 events.append(PartEvent(part, item.data))
             elif self._passes(part, item, now.beat):
@@ -152,7 +151,6 @@ class Track(ABC):
         until = self._queue.add(self.timebase, end, Rank.RELEASE, self, release)
         seconds = float(length * self._stretch()) if length else until - now.seconds
         self._queue.events.append(NoteOn(number, part, note, seconds))
-        self._last_release = max(self._last_release, end)
 
     def _release(self, number: int, now: Task) -> None:
         del self.sounding[number]
