@@ -20,7 +20,7 @@ from .figure import NO_CHANGE, ONE, Borrowed, Change, Drum, Figure, Group, Layou
 from .marks import NO_MARKS, Sound, mark, tie
 from .pitch import Tonality, pitch_of
 
-# Lane and program; and for a borrowed voice, its name and the rest that tells it from others.
+# Lane and program; and for a borrowed voice, its name, bank and kit.
 _Part = tuple[Any, ...]
 _Walk = Generator["_Walk", int, int]  # yields the walks of inner groups; gives the time at its end
 
@@ -178,7 +178,7 @@ class _Performer:
                 self._timed[part, field] += moved
 
         for number, voice in enumerate(score.voices, lane):
-            part: _Part = (number, voice.program, voice.name, voice.bank, voice.kit, voice.channel)
+            part: _Part = (number, voice.program, voice.name, voice.bank, voice.kit)
             octaves = 0 if voice.program == PERCUSSION else now.octaves
             if now.program and not voice.program:
                 part = (number, now.program)

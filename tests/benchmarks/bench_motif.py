@@ -13,6 +13,13 @@ SHAPES = {
         100_000,
         lambda n: "x = c\n" + "x = {x x x x x x x x x x}\n" * (len(str(n)) - 1) + "x",
     ),
+    "bars with ties, marks and changes": (
+        "a.mtf",
+        2000,
+        lambda n: (
+            "{@dynamic p..f (c d)\\legato e^ f & f |} {@tempo 90 @time 3/4 bd%3 |} " * (n // 2)
+        ),
+    ),
     "script entries": ("a.tutti", 1000, lambda n: "x = {c d}\nx\n" * (n // 2)),
 }
 

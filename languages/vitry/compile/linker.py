@@ -11,12 +11,11 @@ from ...common.source import Source, Span
 from ...host import Host
 from .. import tree
 from ..parser import parse
-from ..primitives.music import written_pitch
 from ..reader.bindings import rings
 from ..reader.statements import Outline
 from ..runtime.calls import run_code
 from ..runtime.lazy import Thunk
-from ..runtime.values import Code
+from ..runtime.values import Code, Term
 from .compiler import Compiler
 from .namespace import Global, Imported, Key, Module, Namespace, live_library
 from .prelude import CHANCE, LIVE, LIVE_CHANCE, LIVE_MODULE, PITCH_NAMES
@@ -134,8 +133,8 @@ class Linker:
                 namespace.unbound.setdefault(name, set()).add(used.span)
                 thunk = owner.borrowed.get(name)
             namespace.draws |= thunk in LIVE_CHANCE
-            if thunk in PITCH_NAMES:
-                return Thunk(written_pitch(PITCH_NAMES[thunk], used.span.place))
+            if thunk and thunk in PITCH_NAMES:
+                return Thunk(Term(thunk.value.parts, (PITCH_NAMES[thunk], used.span.place)))
             return thunk
 
         code = Compiler(resolve, placed=True).compile(expression, Scope(None))

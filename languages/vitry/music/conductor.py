@@ -30,6 +30,7 @@ _MOST_FOLLOWERS = 256
 class Conductor:
     def __init__(self, blank: Score) -> None:
         self.setting: Setting | None = None  # of the event that led last
+        self.has_changed_tempo = False
         self.pending: list[Entry] = []
         self._heading = blank.tempo, blank.metre, blank.key
         self._is_first = True  # whether the latest event is the first
@@ -72,6 +73,7 @@ class Conductor:
     def _change(self, time: Fraction, field: str, value: Any) -> None:
         if value is not None and value != self._latest[field]:
             self._latest[field] = value
+            self.has_changed_tempo |= field == "tempos"
             self.pending.append((time, None, field, value))
 
     def carry(

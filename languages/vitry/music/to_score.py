@@ -24,7 +24,8 @@ _PIANO: Performer = ("Piano", 0)
 _SLOWEST_ON_GRID = 30  # below this tempo the grid is made finer, to stay near a millisecond
 _LEAST_BEND = 1e-6
 _MOST_MANNERS = 256
-_FINEST_BORROWED = 1 << 48  # a MIDI file's microseconds, folded into its ticks, stay exact
+# Changes of tempo give times large denominators, which have to stay exact to count the beats again.
+_FINEST_FOLDED = 1 << 512
 _RIDER_GRID = 960
 
 
@@ -93,7 +94,9 @@ class Transcriber:
 
     def advance(self, pos: Value, origin: Origin) -> bool:
         """Move to the position of the next event, and tell whether that is later than the last."""
-        self._finest = _FINEST_BORROWED if origin.passage and self._conductor else FINEST
+        if self._conductor:
+            is_folded = origin.passage or self._conductor.has_changed_tempo
+            self._finest = _FINEST_FOLDED if is_folded else FINEST
         if pos is self._pos:
             return False
         above, below = pos.as_integer_ratio()

@@ -13,7 +13,7 @@ from ..music.origin import Origin, tagged, with_controller, with_tag
 from ..music.performance import AT_ONCE, Performance
 from ..runtime.context import draw_word, world
 from ..runtime.errors import wrong
-from ..runtime.lazy import NIL, List, linked, unlinked
+from ..runtime.lazy import NIL, List, unlinked
 from ..runtime.numbers import nearest_integer, real
 from ..runtime.types import as_list, as_music, text
 from ..runtime.values import Music, Term, Value, symbol
@@ -25,22 +25,11 @@ PITCHES = {
     for accidental, change in (("", 0), ("s", 1), ("b", -1))
     for octave in range(9)
 }
+_SHARPS = {"s": 1, "b": -1}
 _ON_DRUMS = symbol("performer"), Term((symbol("performer"), "Drums", PERCUSSION))
-DRUM_PITCHES = {
-    name: Term((symbol("key"), key), linked([_ON_DRUMS])) for name, (key, _) in DRUMS.items()
-}
+DRUM_PITCHES = {name: Term((symbol("key"), key), (name, None)) for name, (key, _) in DRUMS.items()}
 PRIMITIVES.update(PITCHES | DRUM_PITCHES)
 PRIVATE.update(DRUM_PITCHES)
-
-
-def written_pitch(name: str, place: int) -> Term:
-    """Return the pitch of a name, which gives its spelling and its place to any note made of it."""
-    pitch = PRIMITIVES[name]
-    if name in DRUM_PITCHES:
-        return Term(pitch.parts, tagged([_ON_DRUMS], Origin(Written(None, place))))
-    spelling = spelling_of(name[0], {"s": 1, "b": -1}.get(name[1], 0))
-    return Term(pitch.parts, tagged([], Origin(Written(spelling, place))))
-
 
 primitive("score f")(lambda recipe: Music(recipe, in_turn=False))
 primitive("inTurn f", private=True)(lambda recipe: Music(recipe, in_turn=True))
@@ -48,7 +37,17 @@ primitive("mergeAll lists")(lambda lists: events.merged(as_list("mergeAll", list
 primitive("readWhole events", private=True)(events.read_whole)
 primitive("inOrder events", private=True)(events.in_order)
 primitive("withTag tag tags", private=True)(with_tag)
-primitive("tagsOf p", private=True)(lambda pitch: getattr(pitch, "tags", None) or NIL)
+
+
+@primitive("tagsOf p", private=True)
+def _tags_of(pitch: Value) -> List:
+    """Return the tags with which a pitch's notes begin, if it was written by its name."""
+    if type(pitch) is not Term or pitch.written is None:
+        return NIL
+    name, place = pitch.written
+    if name in DRUM_PITCHES:
+        return tagged([_ON_DRUMS], Origin(Written(None, place)))
+    return tagged([], Origin(Written(spelling_of(name[0], _SHARPS.get(name[1], 0)), place)))
 
 
 @primitive("withController n values tags", private=True)

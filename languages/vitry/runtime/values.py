@@ -44,13 +44,15 @@ def truth(condition: object) -> Symbol:
 
 
 class Term:
-    """Inert data: a head, and then its arguments. A written pitch has `tags` for its notes."""
+    """Inert data: a head, and then its arguments."""
 
-    __slots__ = ("parts", "tags")
+    __slots__ = ("parts", "written")
 
-    def __init__(self, parts: tuple[Value, ...], tags: Value = None) -> None:
+    def __init__(
+        self, parts: tuple[Value, ...], written: tuple[str, int | None] | None = None
+    ) -> None:
         self.parts = parts
-        self.tags = tags
+        self.written = written  # of a pitch: its name, and that token's place
 
 
 class Quantity:

@@ -56,6 +56,11 @@ def test_the_first_part_has_the_tempo_map(tutti, source, tempos):
     assert [(beat, round(mido.tempo2bpm(m.tempo))) for beat, m in exported("set_tempo")] == tempos
 
 
+def test_a_long_ritardando_stays_on_its_beats():
+    score = music("line (map (fn (i) tempo (130 - i) c4) (0 .. 60))")
+    assert (score.resolution, len(score.tempos)) == (1, 59)
+
+
 def test_a_note_that_is_held_through_changes_of_tempo_keeps_its_seconds(tutti):
     source = "(times 6 c4 >> tempo 40 (times 6 d4) >> times 6 e4) <> note 7 c2"
     assert tutti.notes("vitry", source)[0][:3] == (0, 14, 36)
