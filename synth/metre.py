@@ -8,6 +8,11 @@ from typing import NamedTuple
 from .score import Metre, Score
 
 
+def bar_length(metre: Metre) -> Fraction:
+    """Return the length of a whole bar, in quarter notes."""
+    return Fraction(4 * metre[0], metre[1])
+
+
 class Bar(NamedTuple):
     """An upbeat is bar 0. It is the end of a bar, so its `start` lies before tick 0."""
 

@@ -23,7 +23,6 @@ WRITERS = {
     ".svg": "svg",
     ".html": "html.writer",
 }
-MIDI_ENDINGS = (".mid", ".midi")
 
 
 class Options(NamedTuple):

@@ -36,6 +36,9 @@ def lay_out(score: Score, conventions: Conventions, limits: Limits = NOTATION) -
             score, [t for t in everything if score.voices[t.line].program != PERCUSSION]
         )
     measures = Measures(score)
+    if not conventions.keys_within_bars:
+        changes = (time for time, _ in score.keys if time < score.length)
+        measures = Measures(score, map(measures.writable, changes))
     # A closing rest too short to be written starts no further bar.
     length = score.length - conventions.shortest + 1
     end = max([length, *(tone.end for tone in everything)])

@@ -1,6 +1,6 @@
 """Write one performer's part: rounding, spelling, staves, voices, bars and clefs."""
 
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from ..midi.general_midi import program_title
@@ -128,9 +128,10 @@ class PartWriter:
             clefs = [clefs_for(self._name, self._performer.program, self._tones)]
         if not self._octave_signs:
             clefs = [without_octaves(choice) for choice in clefs]
-        gather = voices_apart if self._performer.hymn_clef or self._drums else voices
         plans = []
         for tones, choice in zip(shares, clefs, strict=True):
+            apart = self._performer.hymn_clef or self._drums or _has_two_texts(tones)
+            gather = voices_apart if apart else voices
             lines, size = gather(tones, self._measures, self._crowding), self._crowding.on_a_staff
             plans += [_Plan(lines[at : at + size], choice) for at in range(0, len(lines), size)]
         return plans
@@ -151,3 +152,12 @@ class PartWriter:
         if needs_two_staves(self._tones, program):
             return hands(self._tones, self._measures)
         return [self._tones]
+
+
+def _has_two_texts(tones: list[Tone]) -> bool:
+    """Say whether two lines sing different words at once, which one stem could not carry."""
+    sung = (tone for tone in tones if tone.written.lyrics)
+    return any(
+        a.start == b.start and a.line != b.line and a.written.lyrics != b.written.lyrics
+        for a, b in pairwise(sung)
+    )

@@ -22,7 +22,7 @@ class Conventions(NamedTuple):
     hymn: bool = False  # four voices on two staves
     nested_tuplets: bool = True
     octave_signs: bool = True  # on clefs, and as ottava lines
-    keys_within_bars: bool = True  # or else a change of key waits for the next bar line
+    keys_within_bars: bool = True  # or else a bar is split at a change of key
     tempos_within_notes: bool = True  # or else the top voice is tied over a change of tempo
 
     @property

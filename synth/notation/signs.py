@@ -23,8 +23,6 @@ class Signposts:
     def __init__(self, score: Score, measures: Measures, end: int, rules: Conventions) -> None:
         self._measures, self._end, self._rules = measures, max(1, end), rules
         keys = self._placed(score.key_map().items())
-        if not rules.keys_within_bars:
-            keys = {self._next_bar_line(time): key for time, key in keys.items()}
         self.keys = [(0, keys[0]), *changes_from(keys[0], keys)]
         self._keys = self._by_bar((time, self._signature(key)) for time, key in self.keys)
         self._tempos = self._by_bar(self._marked(self._placed([(0, score.tempo), *score.tempos])))
@@ -61,10 +59,6 @@ class Signposts:
             index: tuple((time - self._measures[index].origin, sign) for time, sign in group)
             for index, group in groupby(signs, lambda sign: self._measures.index(sign[0]))
         }
-
-    def _next_bar_line(self, time: int) -> int:
-        _, origin, start, end, *_ = self._measures.at(time)
-        return time if time == origin + start else origin + end
 
     def _signature(self, key: Key) -> Key:
         return Key(key.written.sharps, key.minor and not self._rules.literal)

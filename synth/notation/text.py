@@ -2,6 +2,7 @@
 
 import re
 
+_MAX_READ = 1000
 _MAX_TEXT = 200
 _SHORT_NAMES = {
     "Bassoon": "Bsn.",
@@ -20,10 +21,19 @@ _SHORT_NAMES = {
 }
 
 
+def harmless(text: str) -> str:
+    """Return text with no line break, and nothing that a terminal obeys or no file may hold."""
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text[:_MAX_READ])
+    return re.sub(r"[\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+
+
+def plain_words(text: str) -> str:
+    """Return words that are read from notation, where a run of spaces is only layout."""
+    return " ".join(harmless(text).split())
+
+
 def one_line(text: str) -> str:
-    """Return text without line breaks, or characters that no file may hold."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text).strip()
-    text = re.sub(r"[\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
+    text = harmless(text).strip()
     return text if len(text) <= _MAX_TEXT else text[: _MAX_TEXT - 3] + "..."
 
 

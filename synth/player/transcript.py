@@ -10,6 +10,7 @@ from ..arrange import changes_from, common_resolution
 from ..clocks.clock import USUAL_TEMPO
 from ..devices.output import Owner, Part
 from ..limits import check_notes
+from ..metre import bar_length
 from ..midi.controllers import Controllers
 from ..score import Control, Event, Metre, Score, Text
 from .api import nothing_heard
@@ -21,10 +22,6 @@ Value = TypeVar("Value")
 _SHORTEST = Fraction(1, 96)  # of a note that a late cue has ended before it began
 _HAIR = Fraction(1, 10**9)
 _TEXTS = {"markers": Text, "numerals": Text, "events": Event}
-
-
-def _bar(metre: Metre) -> Fraction:
-    return Fraction(4 * metre[0], metre[1])
 
 
 def _since(values: Mapping[Fraction, Value], position: Fraction) -> Fraction:
@@ -196,7 +193,7 @@ class Transcript:
         """Return the bar line at or before a position, or the one after that."""
         metres: dict[Fraction, Metre] = self._changes["metres"] or {Fraction(0): Score().metre}
         origin = _since(metres, position)
-        bar = _bar(metres[origin])
+        bar = bar_length(metres[origin])
         line = origin + ((position - origin) // bar + after) * bar
         return min([line, *(start for start in metres if start > position)]) if after else line
 
@@ -207,7 +204,7 @@ class Transcript:
         metres = self._changes["metres"] or {start: Score().metre}
         origin = _since(metres, start)
         later = sorted(item for item in metres.items() if max(start, origin) < item[0] < end)
-        return start + (origin - start) % _bar(metres[origin]), metres[origin], later
+        return start + (origin - start) % bar_length(metres[origin]), metres[origin], later
 
     def _controls_from(self, key: Hashable, start: Fraction) -> Iterator[tuple[Fraction, int, int]]:
         """Yield a part's controls, with those before `start` as they stand there."""

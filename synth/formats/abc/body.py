@@ -5,20 +5,25 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
 
-from ...notation.sheet import FAULT_COLOUR, Entry, Sheet, Staff, Syllable, Tempo, during, in_tuplet
+from ...notation.sheet import FAULT_COLOUR, Entry, Marks, Sheet, Staff, Tempo, during, in_tuplet
 from ...notation.values import is_value, plain_value
 from .symbols import Pitches, annotation, clef_field, key_field, length, syllable, tempo_field
 
 
 class Body:
-    def __init__(self, sheet: Sheet, staff: Staff, voice: int, drums: bool) -> None:
+    """With `fermatas_apart` they are on lines of symbols, which abc2midi does not play."""
+
+    def __init__(
+        self, sheet: Sheet, staff: Staff, voice: int, drums: bool, fermatas_apart: bool
+    ) -> None:
+        self._fermatas_apart = fermatas_apart
         self._sheet, self._staff, self._voice, self._drums = sheet, staff, voice, drums
         self._top = staff is sheet.top and not voice
         self._bass = staff is sheet.bass
         self._verses = staff.verse_count(voice)
         self._lines: list[str] = []
         self._words: list[str] = []  # of the line so far
-        self._lyrics: list[tuple[Syllable, ...]] = []  # of each of its notes
+        self._marks: list[Marks] = []  # of each of its notes
         self._late: Tempo | None = None  # one that fell within the last note of a bar
         self._settings = {"voicecolor": "#000000", "writefields Q": "1"}
 
@@ -32,10 +37,14 @@ class Body:
 
     def _end_line(self, ending: str) -> None:
         self._lines.append("".join(self._words).rstrip() + ending)
+        if self._fermatas_apart and (ending or any(each.fermata for each in self._marks)):
+            signs = ("!fermata!" if each.fermata else "*" for each in self._marks)
+            self._lines.append("s:" + " ".join(signs))
+        lyrics = [each.lyrics for each in self._marks]
         for verse in range(self._verses):
-            words = (syllable(each[verse]) if verse < len(each) else "* " for each in self._lyrics)
+            words = (syllable(each[verse]) if verse < len(each) else "* " for each in lyrics)
             self._lines.append("w:" + "".join(words).rstrip())
-        self._words, self._lyrics = [], []
+        self._words, self._marks = [], []
 
     def _set(self, name: str, value: str) -> None:
         """Give a directive a line of its own, since abc2midi refuses one that is inline."""
@@ -91,9 +100,11 @@ class Body:
             self._set("voicecolor", FAULT_COLOUR if faulty else "#000000")
             if entry.slot.opens:
                 self._words.append(_tuplet(in_tuplet(entries, index)))
-            self._words += _entry(entry, texts[index], pitches)
             if entry.heads:
-                self._lyrics.append(entry.marks.lyrics)
+                self._marks.append(entry.marks)
+            if entry.marks.fermata and self._fermatas_apart:
+                entry = entry._replace(marks=entry.marks._replace(fermata=False))
+            self._words += _entry(entry, texts[index], pitches)
 
 
 def _entry(entry: Entry, texts: str, pitches: Pitches) -> Iterator[str]:

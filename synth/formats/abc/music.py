@@ -121,6 +121,19 @@ class Music:
             else:
                 self._mark(kind, text)
 
+    def read_symbols(self, line: str) -> None:
+        """Read an `s:` line, whose decorations are for notes that have been read already."""
+        voice = self.voice
+        standing = voice.bar, voice.now, voice.marks
+        for text, index, chord in voice.lyrics.symbols(line):
+            voice.bar = voice.part.bars[index] if index < len(voice.part.bars) else standing[0]
+            voice.now, voice.marks = chord[0].start, set()
+            for token in _TOKEN.finditer(text):
+                self._mark(token.lastgroup, token[0])
+            for tone in chord:
+                tone.marks |= voice.marks
+        voice.bar, voice.now, voice.marks = standing
+
     def _mark(self, kind: str | None, text: str) -> None:
         if text == ")":
             self.voice.end_slur()

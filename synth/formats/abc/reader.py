@@ -5,9 +5,10 @@ from fractions import Fraction
 
 from ...errors import TuttiError, quote
 from ...limits import check_bytes
+from ...metre import bar_length
 from ...midi.constants import ALL_SOUND_OFF, PERCUSSION_CHANNEL
 from ...score import Score
-from ..written.piece import ZERO, Change, Part, Piece, bar_length
+from ..written.piece import ZERO, Change, Part, Piece
 from ..written.to_score import to_score, unreadable
 from . import fields
 from .form import drop_endless_jumps, settle_repeats
@@ -15,7 +16,7 @@ from .music import Music, read_head, read_interval
 from .tunebook import FIELD, Line, choose, tunes_of, words
 from .voice import Settings, Voice
 
-_LEFT_OUT = {"W": "words after the tune", "m": "macros", "s": "lines of symbols"}
+_LEFT_OUT = {"W": "words after the tune", "m": "macros"}
 _LONGEST_FIELD = 2000
 _COMMENT = re.compile(r"(?<!\\)%.*")
 
@@ -98,6 +99,8 @@ class _Tune:
             self._declared.append((letter, text))
         elif letter == "V":
             self._switch(text)
+        elif letter == "s":
+            self._music.read_symbols(text)
         elif letter == "I":
             self._instruct(text)
         elif letter == "U" and (found := re.match(r"(\S)\s*=\s*[!+]?([^!+]*)", text)):

@@ -6,7 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from ...errors import TuttiError, plural
-from ..written.piece import one_line
+from ...notation.text import plain_words
 
 Line = tuple[int, str]  # with its number, from 1
 
@@ -75,7 +75,7 @@ def choose(tunes: list[Tune], wanted: int | None) -> Tune:
 
 def words(text: str) -> str:
     """Undo ABC's escapes, such as `\\'e` and `&eacute;`."""
-    return one_line(_ESCAPE.sub(_unescaped, text))
+    return plain_words(_ESCAPE.sub(_unescaped, text))
 
 
 def _unescaped(found: re.Match[str]) -> str:

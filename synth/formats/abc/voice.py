@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...limits import check_bars, check_division
+from ...metre import bar_length
 from ...pitch import pitch_class, spell_from, spelling_of
 from ...score import PERCUSSION, Key, Metre
-from ..written.piece import ZERO, Bar, Change, Kind, Mark, Part, Signs, Tone, bar_length
+from ..written.piece import ZERO, Bar, Change, Kind, Mark, Part, Signs, Tone
 from .fields import Signature, signature_of
 from .lyrics import Lyrics
 
@@ -92,7 +93,7 @@ class Voice:
             tone.marks = frozenset(self.marks)
             self.bar.tones.append(tone)
         if chord and not self._layer:
-            self.lyrics.notes.append((len(self.part.bars), chord[0][1]))
+            self.lyrics.notes.append((len(self.part.bars), [tone for _, tone in chord]))
         self.marks.clear()
         self.now += self._step
         check_division(self.now.denominator)

@@ -6,11 +6,7 @@ from typing import NamedTuple
 from ...midi.constants import MELODIC_CHANNELS, PERCUSSION_CHANNEL
 from ...notation.drums import drum, drum_head
 from ...notation.layout import lay_out
-from ...notation.sheet import (
-    Conventions,
-    Part,
-    Staff,
-)
+from ...notation.sheet import Conventions, Part, Staff
 from ...score import Score
 from .. import Options
 from .body import Body
@@ -57,14 +53,26 @@ def encode(score: Score, options: Options | None = None) -> bytes:
         *map(_declaration, voices),
         f"K:{key_field(opening.key)}",
     ]
+    # abc2midi doubles a note with a fermata, so voices would drift unless all have the same.
+    apart = len(set(map(_fermatas, voices))) > 1
     for voice, channel in zip(voices, _channels(voices), strict=True):
         lines += [f"V:{voice.label}", f"%%MIDI channel {channel + 1}", "%%MIDI chordattack 0"]
         if voice.part.drums:
             lines += ["%%voicemap kit", "K:none"]
         else:
             lines.append(f"%%MIDI program {voice.part.program}")
-        lines += Body(sheet, voice.staff, voice.number, bool(voice.part.drums)).lines(systems)
+        body = Body(sheet, voice.staff, voice.number, bool(voice.part.drums), apart)
+        lines += body.lines(systems)
     return "\n".join([*lines, ""]).encode()
+
+
+def _fermatas(voice: _Voice) -> tuple[tuple[int, int, int], ...]:
+    return tuple(
+        (index, entry.slot.start, entry.slot.length)
+        for index, bar in enumerate(voice.staff.bars)
+        for entry in bar.get(voice.number, ())
+        if entry.marks.fermata
+    )
 
 
 def _declaration(voice: _Voice) -> str:

@@ -11,6 +11,7 @@ import mido
 from mido.midifiles.meta import KeySignatureError, build_meta_message
 
 from ...midi.constants import META
+from ...notation.text import harmless
 from ...pitch import key_name, key_of, spelling_of
 from ...score import Key, Metre
 from .tracks import content
@@ -21,7 +22,6 @@ NO_UPBEAT = bytes(mido.MetaMessage("sequencer_specific", data=b"\x7dno upbeat").
 
 _FASTEST_WHOLE_TEMPO = 1000  # beyond it, nearly any count of microseconds is near one
 _SHORTEST_BEAT = 128
-_MAX_TEXT_LENGTH = 1000
 
 
 def kind_of(data: bytes) -> int | None:
@@ -94,8 +94,7 @@ def text_of(data: bytes) -> str:
 
 
 def spaced_text_of(data: bytes) -> str:
-    text = _decode(content(data))[:_MAX_TEXT_LENGTH]
-    return re.sub(r"[\0-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+    return harmless(_decode(content(data)))
 
 
 def _decode(data: bytes) -> str:

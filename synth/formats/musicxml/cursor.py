@@ -7,8 +7,9 @@ from xml.etree.ElementTree import Element
 
 from ...errors import TuttiError, quote
 from ...limits import check_division
+from ...metre import bar_length
 from ...score import Metre
-from ..written.piece import ZERO, bar_length
+from ..written.piece import ZERO
 from .directions import note_value
 from .document import integer, number
 

@@ -5,8 +5,9 @@ from fractions import Fraction
 from xml.etree.ElementTree import Element
 
 from ...midi.constants import SUSTAIN
+from ...notation.text import plain_words
 from ..written.dynamics import dynamic
-from ..written.piece import Bar, Change, Signs, one_line
+from ..written.piece import Bar, Change, Signs
 from ..written.repeats import jump_named, passes
 from .document import integer, number
 
@@ -46,7 +47,7 @@ class Directions:
         changes = self._bar.changes
         is_jump, first = bool(heard.keys() & _SOUND_JUMPS), len(changes)
         for mark in direction.iterfind("direction-type/*"):
-            text = one_line(mark.text or "")
+            text = plain_words(mark.text or "")
             if mark.tag == "dynamics":
                 self.dynamics(mark, start, staff)
             elif mark.tag == "wedge":
@@ -76,7 +77,7 @@ class Directions:
     def harmony(self, harmony: Element, start: Fraction) -> None:
         root = harmony.find("numeral/numeral-root")
         numeral = harmony.findtext("function") if root is None else root.get("text")
-        if numeral := one_line(numeral or ""):
+        if numeral := plain_words(numeral or ""):
             self._bar.changes.append(Change(start, "numeral", numeral))
         else:
             self._left_out.add("chord symbols")
@@ -113,6 +114,8 @@ class Directions:
         for mark in barline:
             if mark.tag == "repeat" and mark.get("direction") == "backward":
                 signs.times = max(1, integer(mark.get("times"), 2))
+                if mark.get("after-jump") == "yes":
+                    self._left_out.add("repeats after a jump")
             elif mark.tag == "repeat":
                 is_left = barline.get("location") == "left"
                 (signs if is_left or not start else self.following).opens = True

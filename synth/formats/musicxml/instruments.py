@@ -5,8 +5,8 @@ from xml.etree.ElementTree import Element
 
 from ...midi.constants import PAN, PERCUSSION_CHANNEL, VOLUME
 from ...midi.general_midi import INSTRUMENTS
+from ...notation.text import plain_words
 from ...score import PERCUSSION
-from ..written.piece import one_line
 from .document import integer, number
 
 _USUAL = {VOLUME: range(100, 103), PAN: range(63, 66)}  # what exporters write when none is set
@@ -25,8 +25,8 @@ class Instruments:
     """The sounds of one part, by their identifiers."""
 
     def __init__(self, listing: Element) -> None:
-        name = one_line(listing.findtext("part-name", ""))
-        titles = [one_line(each.text or "") for each in listing.iter("instrument-name")]
+        name = plain_words(listing.findtext("part-name", ""))
+        titles = [plain_words(each.text or "") for each in listing.iter("instrument-name")]
         self.name = "" if name == "MusicXML Part" else name  # Finale's word for no name
         self.kit: int | None = None
         self.drums: dict[str | None, int] = {}

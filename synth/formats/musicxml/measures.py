@@ -4,9 +4,11 @@ from functools import lru_cache
 from xml.etree.ElementTree import Element
 
 from ...errors import TuttiError, quote
+from ...limits import check_notes
+from ...notation.text import plain_words
 from ...pitch import LETTERS, pitch_class, spell_from, spelling_of
 from ...score import PERCUSSION, Key, Metre
-from ..written.piece import MOST_VERSES, Bar, Change, Mark, Part, Signs, Tone, one_line
+from ..written.piece import MOST_VERSES, Bar, Change, Mark, Part, Signs, Tone
 from .cursor import Cursor, Extent
 from .directions import FORTE, Directions
 from .document import integer, number
@@ -47,6 +49,8 @@ class Measures:
         self._transpositions: dict[int | None, tuple[int, int]] = {}  # in semitones and fifths
         self._verses: dict[str, int] = {}
         self._signs = Signs()
+        self._repeats = 0  # how many bars back those are that a sign such as % stands for
+        self._repeated = 0  # notes
 
     def read(self, measure: Element) -> Extent:
         """Add a bar to the part."""
@@ -76,6 +80,10 @@ class Measures:
                 for sound in element.iter("midi-instrument"):
                     self._instruments.take(sound)
         self._signs = directions.following
+        if 0 < self._repeats <= len(self.part.bars) and not bar.tones:
+            bar.tones = self.part.bars[-self._repeats].tones
+            self._repeated += len(bar.tones)
+            check_notes(self._repeated)
         self.part.bars.append(bar)
         self.part.kit = self._instruments.kit
         return cursor.extent
@@ -97,6 +105,10 @@ class Measures:
             elif element.tag == "transpose":
                 staff = integer(element.get("number")) - 1
                 self._transpositions[staff if staff >= 0 else None] = _interval(element)
+                if element.find("double") is not None:
+                    self._left_out.add("doubling at the octave")
+            elif (sign := element.find("measure-repeat")) is not None:
+                self._repeats = integer(sign.text, 1) if sign.get("type") == "start" else 0
         if self._key and (self._key is not key or self._transposition(0) != transposition):
             fifths = self._transposition(0)[1]
             self.part.transposes |= bool(fifths)
@@ -132,6 +144,8 @@ class Measures:
                 tone.lyrics = self._lyrics(note)
             if loudness := number(note.get("dynamics")):
                 tone.velocity = max(1, round(loudness * FORTE))
+            if "time-only" in note.attrib:
+                self._left_out.add("the passes that single notes are for")
             self._add(tone, "chord" in parts)
 
     def _add(self, tone: Tone, in_chord: bool) -> None:
@@ -197,7 +211,7 @@ class Measures:
                 verse = self._verses.setdefault(label, len(self._verses))
             while verse in verses:
                 verse += 1
-            text = one_line(" ".join(each.text or "" for each in lyric.findall("text")))
+            text = plain_words(" ".join(each.text or "" for each in lyric.findall("text")))
             syllables = lyric.findall("syllabic")
             goes_on = bool(syllables) and syllables[-1].text in ("begin", "middle")
             if verse >= MOST_VERSES:

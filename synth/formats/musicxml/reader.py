@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element
 
 from ...errors import TuttiError, quote
 from ...limits import check_bars, check_notes
+from ...notation.text import plain_words
 from ...score import Score
-from ..written.piece import ZERO, Bar, Change, Part, Piece, one_line
+from ..written.piece import ZERO, Bar, Change, Part, Piece
 from ..written.repeats import together
 from ..written.to_score import to_score, unreadable
 from .cursor import Extent, filled_length
@@ -92,4 +93,4 @@ def _title(root: Element) -> str:
         root.findtext("movement-title"),
         *(credit.findtext("credit-words") for credit in credits),
     )
-    return next(filter(None, (one_line(title or "") for title in titles)), "")
+    return next(filter(None, (plain_words(title or "") for title in titles)), "")

@@ -83,13 +83,3 @@ class Piece(NamedTuple):
     parts: list[Part]
     left_out: set[str]
     sections: tuple[int, ...] = (0,)  # in the order of playing
-
-
-def bar_length(metre: Metre) -> Fraction:
-    return Fraction(4 * metre[0], metre[1])
-
-
-def one_line(text: str) -> str:
-    """Return words with nothing in them that a terminal would obey."""
-    words = " ".join(text[:1000].split())
-    return words if words.isprintable() else "".join(filter(str.isprintable, words))

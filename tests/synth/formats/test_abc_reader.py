@@ -217,3 +217,11 @@ def test_a_fault_is_named(body, cause):
 def test_an_order_of_parts_cannot_grow_without_bound():
     with pytest.raises(TuttiError, match="200,000 bars"):
         abc("P:A\nC", "P:(((A999)999)999)999\nK:C")
+
+
+def test_a_line_of_symbols_decorates_the_line_above():
+    score, notices = abc("C D z E|F G\ns:!p! H | * !f!L\n|A B\ns:* !trill!")
+    notes = in_order(score)
+    assert [note.velocity for note in notes] == [48, 48, 48, 48, 112, 96, 96]
+    assert [note.pitch for note in notes if note.written.fermata] == [62]
+    assert notices == ("left out of `a.abc`: ornaments",)

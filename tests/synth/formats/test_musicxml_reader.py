@@ -257,3 +257,20 @@ def test_no_note_starts_after_the_end():
     unmeasured = "<attributes><time><senza-misura/></time></attributes>"
     score = musicxml([unmeasured + note("C4", 0) + note("E4", before="<chord/>")]).score
     assert max(note.start for note in in_order(score)) <= score.length
+
+
+def test_a_sign_that_repeats_bars_plays_them():
+    def sign(kind):
+        style = f'<measure-style><measure-repeat type="{kind}">2</measure-repeat></measure-style>'
+        return f"<attributes>{style}</attributes>"
+
+    rest = note("r", 4)
+    score = musicxml([C, D, sign("start") + rest, rest, rest, sign("stop") + rest, E]).score
+    assert letters(score) == "CDCDCE"
+
+
+def test_rare_signs_that_change_the_sound_are_named():
+    doubled = "<attributes><transpose><chromatic>0</chromatic><double/></transpose></attributes>"
+    once = C.replace("<note>", '<note time-only="2">')
+    (notice,) = musicxml([doubled + once + CLOSE.replace("/>", ' after-jump="yes"/>')]).notices
+    assert all(words in notice for words in ("doubling", "passes", "after a jump"))

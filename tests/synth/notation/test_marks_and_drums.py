@@ -12,6 +12,8 @@ from tests.support.notation import (
     compile_lilypond,
     lilypond_voices,
     line,
+    midi_notes,
+    peer,
     score_of,
     with_written,
 )
@@ -91,6 +93,13 @@ def test_the_verses_of_a_chord_may_be_on_different_notes():
     assert [text.text for text in page.iter("text")] == ["one", "two"]
 
 
+def test_two_voices_on_a_staff_keep_their_own_words():
+    words = {(0, 0): Written(lyrics=("one",)), (1, 0): Written(lyrics=("two",))}
+    score = with_written(score_of(line((4, 72)), line((4, 67))), words)
+    page = ElementTree.fromstring(musicxml.encode(score))
+    assert [text.text for text in page.iter("text")] == ["one", "two"]
+
+
 def test_grace_notes_that_open_musicxml_move_no_note():
     written = musicxml.encode(read_music(b"X:1\nL:1/4\nK:C\n{de}C D|", "a.abc").score)
     score = read_music(written, "a.musicxml").score
@@ -107,3 +116,13 @@ def test_a_grace_note_within_a_tied_note_keeps_its_time():
         return sorted((n.start / score.resolution, n.pitch) for v in score.voices for n in v.notes)
 
     assert starts(back) == starts(score)
+
+
+def test_a_fermata_in_one_voice_delays_none_in_abc2midi(render):
+    tune = render(r"[{+c +d\fermata +e +f} {@instrument cello c* [d f]*\fermata}]", "abc")
+    Path("a.abc").write_bytes(tune)
+    peer("abc2midi", "a.abc", "-o", "a.mid")
+    assert sorted(round(note[0]) for note in midi_notes("a.mid")) == [0, 0, 1, 2, 2, 2, 3]
+    assert "%%Pages:" in abcm2ps(tune)
+    voices = read_music(tune, "a.abc").score.voices
+    assert [[n.pitch for n in v.notes if n.written.fermata] for v in voices] == [[74], [62, 65]]

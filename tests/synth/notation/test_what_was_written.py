@@ -73,12 +73,13 @@ def test_in_abc_a_crowd_of_tempos_waits_for_the_next_note():
     assert b"c8 | \\\n%%writefields Q 0\n[Q:1/4=105]c/2" in abc.encode(score)
 
 
-def test_a_key_may_change_within_a_bar_but_not_in_a_picture():
+def test_a_key_may_change_within_a_bar():
     score = score_of(line(*[(1, 66)] * 8), keys=((2, Key(1)),))
     assert b"^F2 F2 [K:G]^F2 F2 | F2" in abc.encode(score)
     assert r"fis'4 \key g \major fis'4" in lilypond.text(score)
-    first, second = ElementTree.fromstring(svg.encode(score)).findall(".//{*}g[@class='measure']")
-    assert not drawn(first, "keyAccid") and len(drawn(second, "keyAccid")) == 1
+    bars = ElementTree.fromstring(svg.encode(score)).findall(".//{*}g[@class='measure']")
+    shown = [(len(drawn(bar, "keyAccid")), len(drawn(bar, "note"))) for bar in bars]
+    assert shown == [(0, 2), (1, 2), (0, 4)]
 
 
 def test_a_change_of_metre_cuts_its_bar_short():
