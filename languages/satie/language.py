@@ -15,6 +15,7 @@ from ..host import Host
 from . import tree
 from .evaluator import Size, count_instances
 from .faults import one_line
+from .harmony.phrases import top_line
 from .includes import SATB, Includer, is_harmony, library_names
 from .inference import Definition
 from .mending import Mended, mend
@@ -180,7 +181,10 @@ class Satie(Language[State]):
 
     def _line(self, voice: str, score: Score, name: str) -> Score:
         """Pick the voice's own line out of a piece for all the voices, or else the first line."""
-        lines, program = single_lines(score, name), self._state.program
+        program = self._state.program
+        if program.step == BEAT and program.voice_numbers[voice] == 0:
+            score = score._replace(voices=tuple(map(top_line, score.voices)))
+        lines = single_lines(score, name)
         whole = program.voices is not None and len(lines) == len(program.voices.names)
         if len(lines) > 1 and not whole:
             message = f"{quote(name, 200)} has {len(lines)} voices; {quote(voice)} takes the first"

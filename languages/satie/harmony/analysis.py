@@ -111,12 +111,8 @@ def _broken(beats: Sequence[_Beat], key: Key) -> tuple[Chord | None, int]:
     half = next((n for n, beat in enumerate(beats) if n and beat.strength > 1), len(beats))
     for count in sorted({len(beats), half, 1}, reverse=True):
         chord, share = _fit(beats[:count], key)
-        others = (label.chord for beat in beats[:count] for label, _ in _slices(beat, key))
-        if (
-            share >= _MOSTLY
-            and (count == 1 or chord.inversion < 3)
-            and all(other.root == chord.root for other in others)
-        ):
+        struck = {d for b in beats[:count] for one, _ in _slices(b, key) for d in one.chord.degrees}
+        if share >= _MOSTLY and struck <= {*chord.degrees} and (count == 1 or chord.inversion < 3):
             return chord, count
     first, *later = beats[0].sounds
     together = any(sound.start < first.end and sound.pitch != first.pitch for sound in later)

@@ -6,13 +6,12 @@ leading note 5 and the minor third -3.
 
 from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ....synth.pitch import pitch_class, spell_from, tonic
 from ....synth.score import Key
 
 Shape = tuple[int, ...]  # the root, third, fifth and seventh, in fifths from the root
-Slice = TypeVar("Slice", bound=Sequence[int])
 
 MAJOR, MINOR, DIMINISHED, AUGMENTED = (0, 4, 1), (0, -3, 1), (0, -3, -6), (0, 4, 8)
 DOMINANT7, MAJOR7, MINOR7 = (*MAJOR, -2), (*MAJOR, 5), (*MINOR, -2)
@@ -72,14 +71,6 @@ def _templates() -> dict[frozenset[int], list[tuple[int, Shape]]]:
 
 def is_chord(pitches: Iterable[int]) -> bool:
     return frozenset(pitch % 12 for pitch in pitches) in _templates()
-
-
-def harmonic_slice(slices: Sequence[Slice]) -> Slice:
-    """Of what sounds in turn within a beat, return the first chord, or else the first of all.
-
-    So a suspension or an accented passing note is heard as the note to which it resolves.
-    """
-    return next(filter(is_chord, slices), slices[0])
 
 
 def recognise(pitches: Sequence[int], key: Key) -> Chord | None:

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from math import log2
 
 from ....synth.metre import Bars
-from ....synth.score import PERCUSSION, Metre, Note, Score
+from ....synth.score import PERCUSSION, Metre, Note, Score, Voice
 
 _LONGEST = 48  # beats; a longer stretch is divided, even between fermatas
 _SHORTEST, _SOUGHT = 3, 26  # pulses, which are beats unless the notes are mostly longer
@@ -20,13 +20,17 @@ def beat_of(metre: Metre) -> Fraction:
     return Fraction(12 if count % 3 == 0 and unit >= 8 else 4, unit)
 
 
-def tune_of(score: Score) -> list[Note]:
-    """Return the highest notes of the first voice that has pitches."""
+def top_line(voice: Voice) -> Voice:
+    """Keep only the highest note of each of a voice's chords."""
+    chords = groupby(voice.notes, key=lambda note: note.start)
+    return voice._replace(notes=tuple(max(chord, key=lambda n: n.pitch) for _, chord in chords))
+
+
+def _tune(score: Score) -> list[Note]:
     for voice in score.voices:
-        notes = [note for note in voice.notes if not note.written.grace]
+        notes = [note for note in top_line(voice).notes if not note.written.grace]
         if notes and voice.program != PERCUSSION:
-            chords = groupby(notes, key=lambda note: note.start)
-            return [max(chord, key=lambda note: note.pitch) for _, chord in chords]
+            return notes
     return []
 
 
@@ -36,7 +40,7 @@ def phrase_ends(score: Score) -> list[int]:
     Phrases end at fermatas. Failing those, they end at rests, long notes and the ends of groups
     of bars.
     """
-    tune = tune_of(score)
+    tune = _tune(score)
     if not tune:
         return []
     held = {note.start for voice in score.voices for note in voice.notes if note.written.fermata}
@@ -90,13 +94,13 @@ def _closing(tune: Sequence[Note], index: int, usual: int, bars: Bars, beat: flo
     strong = not off and (round(place) in (0, beats) or (beats >= 4 and round(place) == beats / 2))
     rest = gap - note.duration >= max(gap / 4, beat / 4) and gap > 1.2 * usual
     return (
-        -5.25
+        -5.7
         + 6.5 * rest
         + 1.2 * min(2, log2(gap / usual))
         + 2.0 * (gap > 2.5 * max(usual, beat))
         + (0.8 if strong else -8.0 if off else 0.0)
         + 0.4 * (-2 <= note.pitch - before.pitch < 0)
-        - 0.6 * (0 < abs(after.pitch - note.pitch) <= 2)
+        - 0.3 * (0 < abs(after.pitch - note.pitch) <= 2)
         - 1.5 * (gap < beat * (1 - _SLACK))
     )
 
@@ -106,5 +110,5 @@ def _shape(pulses: float, bars: float, notes: int, final: bool) -> float:
     if pulses <= _SHORTEST or notes < 3:
         return -22.0
     whole = abs(bars - round(bars)) < _SLACK / 4
-    grouped = 0.8 if final or (whole and round(bars) in (2, 4, 8)) else 0.3 * whole
+    grouped = 1.5 if final or (whole and round(bars) in (2, 4, 8)) else 0.5 * whole
     return grouped - 3.0 * log2(pulses / 6.4) ** 2

@@ -27,7 +27,10 @@ def session():
 def slices(score):
     times = sorted({note.start for voice in score.voices for note in voice.notes})
     return [
-        [max((n for n in voice.notes if n.start <= time), default=voice.notes[0]).pitch for voice in score.voices]
+        [
+            max((n for n in voice.notes if n.start <= time), default=voice.notes[0]).pitch
+            for voice in score.voices
+        ]
         for time in times
     ]
 
@@ -83,7 +86,9 @@ def test_another_take_and_another_seed_really_differ(session):
     for old, new in pairwise(takes[:3]):
         assert len(set(new.numerals) - set(old.numerals)) >= len(new.numerals) / 4
     for take in takes:
-        assert [n.pitch for n in take.voices[0].notes] == [n.pitch for n in takes[0].voices[0].notes]
+        assert [n.pitch for n in take.voices[0].notes] == [
+            n.pitch for n in takes[0].voices[0].notes
+        ]
         assert numerals(take)[-1] == "I" and not parallels(take)
 
 
@@ -99,7 +104,9 @@ def test_a_chorale_tune_gets_cadences_and_a_few_ornaments(tutti):
     tutti("harmonise", CORPUS / "bach" / "bwv281.mxl", "-o", "h.mid", "--seed", 1).ok()
     score = written("h.mid")
     assert not parallels(score)
-    added = [note for voice in score.voices[1:] for note in voice.notes if note.start % score.resolution]
+    added = [
+        note for voice in score.voices[1:] for note in voice.notes if note.start % score.resolution
+    ]
     assert 2 <= len(added) <= len(score.voices[0].notes) / 2
     assert tutti("analyse", "h.mid").ok().out.count("cadence") == 4
     tutti("check", "satb.rules", "h.mid").ok()
@@ -130,7 +137,9 @@ def test_odd_tunes_are_set(tutti, tune):
 
 def test_the_rules_have_the_last_word(session):
     session.run("INCLUDE: satb.rules")
-    session.run('REQUIRE: "major triads", fits([0i, 4i, 7i], t) and degree(bass, t) in [0i, 5i, 7i]')
+    session.run(
+        'REQUIRE: "major triads", fits([0i, 4i, 7i], t) and degree(bass, t) in [0i, 5i, 7i]'
+    )
     session.run(f":harmonise hymn {HYMN}")
     assert set(numerals(session.phrase("hymn"))) == {"I", "IV", "V"}
 
@@ -158,7 +167,11 @@ def test_four_voices_from_numerals(tutti):
     [
         ("G Em | C D7 | G", (1, False), "I vi IV V7 I"),
         ("Am, Dm/F, E7, Am", (0, True), "i iv6 V7 i"),
-        ("i iv Ger65 i64 V7 VI N6 viio7/V V i", (-3, True), "i iv Ger65 i64 V7 VI bII6 vii°7/V V i"),
+        (
+            "i iv Ger65 i64 V7 VI N6 viio7/V V i",
+            (-3, True),
+            "i iv Ger65 i64 V7 VI bII6 vii°7/V V i",
+        ),
         ("I-V65/V-V-I", (0, False), "I V65/V V I"),
         ("C F Gsus4 G C", (0, False), "I IV V I"),
     ],
@@ -176,7 +189,10 @@ def test_chords_are_voiced_and_voiced_anew(session, chords, key, found):
 def test_chords_under_a_tune_and_over_a_bass(session):
     session.run(":chords I V I IV I")
     session.run(":harmonise a b a g* e d")  # the long note has one chord
-    assert (session.phrase("a").key, numerals(session.phrase("a"))) == ((1, False), "I V I IV I".split())
+    assert (session.phrase("a").key, numerals(session.phrase("a"))) == (
+        (1, False),
+        ["I", "V", "I", "IV", "I"],
+    )
     session.run(":chords C G C")
     session.run(":given bass -{c -b c}")
     session.run(":synth b")
@@ -193,7 +209,11 @@ def test_chords_under_a_tune_and_over_a_bass(session):
         (("--chords", "I Q"), 2, "`Q` is not a chord"),
         (("--chords", "I V", "--key", "H"), 2, "`H` is not a key"),
         (("program.mtf", "--chords", "I V"), 2, "2 chords cannot fill 3 steps"),
-        (("program.mtf", "--chords", "C F C"), 1, "chord 2 (bar 1, beat 2) cannot be set: the given D4"),
+        (
+            ("program.mtf", "--chords", "C F C"),
+            1,
+            "chord 2 (bar 1, beat 2) cannot be set: the given D4",
+        ),
         (("--chords", "I IV Gsus4"), 1, "chord 3 (bar 1, beat 3) cannot be set under these rules"),
         ((), 2, "there is nothing to harmonise"),
     ],

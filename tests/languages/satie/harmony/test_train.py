@@ -12,7 +12,9 @@ def test_training_learns_the_chords_of_its_examples():
     for minor, beats, chords in examples:
         for at, chord in enumerate(chords):
             features = step_features(beats, at, minor)
-            weights = {c: model.weigh(features(c)) for c in model.holding(beats[at].notes[:1], minor)}
+            weights = {
+                c: model.weigh(features(c)) for c in model.holding(beats[at].notes[:1], minor)
+            }
             if chord in weights:
                 right.append(max(weights, key=weights.get).root == chord.root)
     assert sum(right) > 0.6 * len(right) > 100
