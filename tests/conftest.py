@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from random import Random
 
 import pytest
@@ -13,6 +14,8 @@ from tests.support.jack import jack, probe
 __all__ = ["jack", "probe"]
 
 collect_ignore = ["platforms"]  # `make test-platforms` names each file, on its platform
+if sys.platform == "win32":  # which has no limits of memory, and no groups of processes
+    collect_ignore += ["test_limits.py", "synth/player/test_silence.py"]
 
 settings.register_profile(
     "quick",

@@ -1,6 +1,7 @@
 """A file gives the same notes however an editor, a system or a web page has treated it."""
 
 import codecs
+import os
 from pathlib import Path
 
 import pytest
@@ -43,7 +44,8 @@ def test_forms_and_names_change_no_note(tutti, ending):
     assert clean
     for form, save in FORMS.items():
         assert rendered(tutti, f"saved{ending}", save(text)) == clean, form
-    for name in (f"LOUD{ending.upper()}", f'l\'\u00e9t\u00e9 "2"{ending}', f"~/at home{ending}"):
+    second = "(2)" if os.name == "nt" else '"2"'
+    for name in (f"LOUD{ending.upper()}", f"l'\u00e9t\u00e9 {second}{ending}", f"~/at home{ending}"):
         assert rendered(tutti, name, text.encode()) == clean, name
         if ending != ".rules":
             tutti.script(f":load {name}", ":write! loaded.mid").ok()

@@ -28,7 +28,9 @@ def _echo() -> Signal:
     hertz = np.fft.rfftfreq(_LENGTH, 1 / RATE)
     phases = np.frombuffer(Random(0).randbytes(2 * len(hertz)), np.uint8).reshape(2, -1)
     tone = hertz / np.hypot(hertz, _LOWEST) * np.maximum(1 - (hertz / _HIGHEST) ** 2, 0) ** 2
-    noise = (np.exp(2j * np.pi / 256 * np.arange(256))[phases] * tone).astype(np.complex64)
+    angles = 2 * np.pi / 256 * np.arange(256)
+    circle = np.cos(angles) + 1j * np.sin(angles)  # Wine has no complex `exp`
+    noise = (circle[phases] * tone).astype(np.complex64)
     frames = np.arange(_LENGTH, dtype=np.float32)
     echo = np.zeros((2, _LENGTH), np.float32)
     centres = [centre for centre, _ in _BANDS]

@@ -8,15 +8,13 @@ from pathlib import Path
 from tests.support.command import read_notes
 from tests.support.jack import piped_shell
 from tests.support.sound import pitch, read_wav
-from tutti.shell.store.settings import data_folder, settings_path
 from tutti.synth.subprocesses import reap, spawn
 
 
 def test_a_shell_keeps_its_settings_and_journal_in_the_private_home(tutti, private_home):
     assert sys.platform == "win32"
     tutti.pipe("x = {c e g}", ":port none").ok()
-    assert settings_path().is_relative_to(private_home) and settings_path().exists()
-    assert data_folder().is_relative_to(private_home)
+    assert any(private_home.rglob("settings.json")) and any(private_home.rglob("*.jsonl"))
     tutti.pipe(":write x.mid x", options=["--resume"]).ok()
     assert [note.pitch for note in read_notes("x.mid")] == [60, 64, 67]
 

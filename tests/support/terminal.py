@@ -1,12 +1,16 @@
 """Drive the real prompt in a pseudo-terminal, and read its screen."""
 
 import os
+import sys
 import time
 
-import pexpect
-import pyte
+import pytest
 
 from .command import TUTTI
+
+if sys.platform != "win32":
+    import pexpect
+    import pyte
 
 PATIENCE = 30  # seconds; only a failing test waits this long
 ENTER, ALT_ENTER, TAB, UP, RIGHT = "\r", "\x1b\r", "\t", "\x1b[A", "\x1b[C"
@@ -15,6 +19,8 @@ CTRL_C, CTRL_D, CTRL_R, CTRL_U = "\x03", "\x04", "\x12", "\x15"
 
 class Terminal:
     def __init__(self, *words, command=TUTTI, rows=50, columns=110, **environment):
+        if sys.platform == "win32":
+            pytest.skip("Windows has no pseudo-terminals")
         self.screen = pyte.Screen(columns, rows)
         self.raw = ""
         self._stream = pyte.Stream(self.screen)

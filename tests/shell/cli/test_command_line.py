@@ -1,5 +1,4 @@
 import os
-import resource
 import subprocess
 import sys
 from pathlib import Path
@@ -112,6 +111,8 @@ def test_a_folder_a_binary_and_an_empty_file_are_named(tutti):
 
 
 def test_a_full_disk_leaves_the_old_file_whole(tutti):
+    resource = pytest.importorskip("resource")
+
     def little_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
 
