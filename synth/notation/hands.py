@@ -1,5 +1,6 @@
 """Share wide music between two staves: by its lines, or else bar by bar."""
 
+import re
 from collections import defaultdict
 from itertools import groupby, pairwise
 
@@ -14,6 +15,12 @@ _REACH = 14  # of one hand, in semitones
 _CLASH = 4  # the cost of a second voice on a staff; a semitone beyond the staff costs 1
 _LOYALTY = 24  # what must be saved in a bar before a written line leaves its staff
 _APART = 9  # semitones between two hands on average; closer lines are the notes of chords
+_HAND = r"(?i)\b(left|right|[lr]\.? ?h)\b"
+
+
+def is_one_hand(name: str) -> bool:
+    """Say whether a part is named as a hand, as tracks such as `Piano left` and `RH` are."""
+    return bool(re.search(_HAND, name))
 
 
 def needs_two_staves(tones: list[Tone], program: int) -> bool:

@@ -17,7 +17,7 @@ from .clefs import (
 )
 from .drums import FEET, strokes
 from .dynamics import add_dynamics
-from .hands import hands, needs_two_staves
+from .hands import hands, is_one_hand, needs_two_staves
 from .limits import Budget
 from .marks import marks
 from .performers import Performer
@@ -87,7 +87,9 @@ class PartWriter:
         for written, clefs in self._staves:
             bars = [written.get(index, {}) for index in range(len(measures))]
             for index, bar in enumerate(bars):
-                if 0 not in bar:
+                if self._performer.hymn_clef and 0 in bar and 1 not in bar:
+                    bars[index] = {0: bar[0], 1: self._barring.silence(index, False), **bar}
+                elif 0 not in bar:
                     rests = self._barring.silence(index, self._top and not staves)
                     if bar and not (self._literal or self._performer.hymn_clef):
                         rests = [rest._replace(hidden=True) for rest in rests]
@@ -149,7 +151,7 @@ class PartWriter:
             for tone in self._tones:
                 shares[written[tone.line]].append(tone)
             return list(shares.values())
-        if needs_two_staves(self._tones, program):
+        if not is_one_hand(self._name) and needs_two_staves(self._tones, program):
             return hands(self._tones, self._measures)
         return [self._tones]
 

@@ -126,3 +126,17 @@ def test_a_fermata_in_one_voice_delays_none_in_abc2midi(render):
     assert "%%Pages:" in abcm2ps(tune)
     voices = read_music(tune, "a.abc").score.voices
     assert [[n.pitch for n in v.notes if n.written.fermata] for v in voices] == [[74], [62, 65]]
+
+
+def test_a_silent_alto_has_a_rest_in_a_hymn(tutti):
+    text = "[{+c** +c**} {g** ~**} {e** e**} {-c** -c**}]"
+    tutti("render", tutti.file("motif", text), "-o", "out.musicxml", "--two-staves").ok()
+    rests = ElementTree.parse("out.musicxml").findall(".//note[rest]")
+    assert [rest.findtext("voice") for rest in rests] == ["2"]
+
+
+@pytest.mark.parametrize(("name", "staves"), [("Piano left", 1), ("L.H.", 1), ("Piano", 2)])
+def test_a_track_that_is_one_hand_has_one_staff(name, staves):
+    notes = [(beat, 1, pitch) for beat in range(8) for pitch in (36, 64, 76)]
+    page = ElementTree.fromstring(musicxml.encode(score_of((name, 0, notes))))
+    assert int(page.findtext(".//staves", "1")) == staves
