@@ -220,6 +220,6 @@ class Transcript:
         for start, tempo in sorted(self._changes["tempos"].items(), reverse=True):
             seconds = max(Fraction(0), position - start) * 60 / tempo
             if seconds >= left:
-                return position - left * tempo / 60
+                return position - left * Fraction(tempo) / 60
             position, left = min(start, position), left - seconds
         return position

@@ -19,7 +19,8 @@ class Jobs:
     def __init__(self, later: Callable[[Action], None]) -> None:
         self.later = later
         self._jobs: SimpleQueue[Action] = SimpleQueue()
-        Thread(target=self._work, daemon=True).start()
+        self.thread = Thread(target=self._work, daemon=True)
+        self.thread.start()
 
     def add(self, job: Action) -> None:
         self._jobs.put(job)

@@ -6,12 +6,12 @@ import os
 import pickle
 import signal
 import sys
+import threading
 import time
 from fractions import Fraction
 from functools import partial
 from math import inf
 from queue import SimpleQueue
-from threading import Thread
 from time import perf_counter
 
 from ...clocks.clock import Clock, Pulse, Reading, exact
@@ -71,10 +71,10 @@ class _Worker:
         self._next_round = self._next_alarm = 0.0
 
     def run(self) -> None:
-        Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._listen, daemon=True).start()
         if sys.platform != "win32":
-            Thread(target=self._watch_shell, args=(os.getppid(),), daemon=True).start()
-        self._is_real_time = raise_priority()
+            threading.Thread(target=self._watch_shell, args=(os.getppid(),), daemon=True).start()
+        self._is_real_time = raise_priority(set(threading.enumerate()) - {self._jobs.thread})
         try:
             while self._running:
                 self._attend(self._perform())

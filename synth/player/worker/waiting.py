@@ -3,8 +3,10 @@
 import os
 import sys
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from queue import Empty, SimpleQueue
+from threading import Thread
 from time import perf_counter
 from typing import TypeVar
 
@@ -19,15 +21,21 @@ _MAC_SHARE = 0.75  # of the time that is left, since a wait there may run a quar
 _REAL_TIME_SPIN = 0.0005  # a thread that nothing can interrupt must leave time for others
 
 
-def raise_priority() -> bool:
-    """Ask for this thread to come first, and tell whether it now runs in real time."""
+def raise_priority(helpers: Iterable[Thread] = ()) -> bool:
+    """Ask for this thread to come first, and tell whether it now runs in real time.
+
+    Its `helpers` come first too, lest one be put aside while it holds the interpreter.
+    """
     if sys.platform == "linux":
+        threads = [0, *(helper.native_id or 0 for helper in helpers)]
         with suppress(OSError):
             policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
-            os.sched_setscheduler(0, policy, os.sched_param(_REAL_TIME_PRIORITY))
+            for thread in threads:
+                os.sched_setscheduler(thread, policy, os.sched_param(_REAL_TIME_PRIORITY))
             return True
         with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, 0, _NICENESS)
+            for thread in threads:
+                os.setpriority(os.PRIO_PROCESS, thread, _NICENESS)
         return False
     import ctypes
 
