@@ -152,9 +152,11 @@ class Call:
             raise self.misuse(f"`:{self.command.name}` needs {what}")
         return text
 
-    def number(self, what: str) -> Fraction:
-        """Take a number from 0: whole, decimal or a fraction."""
+    def number(self, what: str, unit: str = "") -> Fraction:
+        """Take a number from 0: whole, decimal or a fraction. Its `unit` may follow it."""
         word = self.word(what)
+        if unit and not self.takes(unit):
+            word = word.removesuffix(unit) or word
         if not _NUMBER.fullmatch(word):
             raise self.misuse(f"{quote(word)} is not {what}")
         return Fraction(word)

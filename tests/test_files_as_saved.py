@@ -45,7 +45,11 @@ def test_forms_and_names_change_no_note(tutti, ending):
     for form, save in FORMS.items():
         assert rendered(tutti, f"saved{ending}", save(text)) == clean, form
     second = "(2)" if os.name == "nt" else '"2"'
-    for name in (f"LOUD{ending.upper()}", f"l'\u00e9t\u00e9 {second}{ending}", f"~/at home{ending}"):
+    for name in (
+        f"LOUD{ending.upper()}",
+        f"l'\u00e9t\u00e9 {second}{ending}",
+        f"~/at home{ending}",
+    ):
         assert rendered(tutti, name, text.encode()) == clean, name
         if ending != ".rules":
             tutti.script(f":load {name}", ":write! loaded.mid").ok()

@@ -35,6 +35,9 @@ class ShellCall(Call):
             raise TuttiError(f"{quote(name)} changes with all that is played", hint)
         return [name]
 
+    def takes_bars(self) -> bool:
+        return self.takes("bars") or self.takes("bar")
+
     def set(self, names: list[str], **settings: Any) -> None:
         definitions = self.engine.definitions
         for name in names:

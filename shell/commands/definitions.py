@@ -8,9 +8,9 @@ from ...languages.registry import LANGUAGES
 from ...synth.errors import TuttiError, plural, quote
 from ...synth.formats.readers import reader_for
 from ...synth.score import Score
-from ..engine.engine import Step
 from ..engine.entry import load_entry
 from ..engine.sources import MUSIC, SCRIPT, File, locate
+from ..engine.undo import Step
 from .call import ShellCall
 
 COMMANDS = Commands("Definitions")
@@ -93,7 +93,7 @@ def _keep(call: ShellCall) -> None:
 @command(":undo", "take back the last definition", Effect.RECORDED, "x = c", "x = e", ":undo", "x")
 def _undo(call: ShellCall) -> None:
     call.end()
-    call.host.notice(f"took back {_describe(call.engine.undo())}")
+    call.host.notice(f"took back {_describe(call.engine.steps.undo())}")
 
 
 def _describe(step: Step) -> str:
@@ -105,7 +105,7 @@ def _describe(step: Step) -> str:
 @command(":redo", "bring back what `:undo` took", Effect.RECORDED, "x = c", ":undo", ":redo", "x")
 def _redo(call: ShellCall) -> None:
     call.end()
-    call.host.notice(f"brought back {_describe(call.engine.redo())}")
+    call.host.notice(f"brought back {_describe(call.engine.steps.redo())}")
 
 
 @command(":reset", "stop everything and forget all definitions", Effect.DEFINES, "x = c", ":reset")

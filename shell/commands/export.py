@@ -104,6 +104,7 @@ def _show(call: ShellCall) -> None:
 def _capture(call: ShellCall) -> None:
     name = call.word("a file")
     bars = call.whole("a number of bars", 1, 100_000) if call.rest.text else None
+    call.takes_bars()
     call.end()
     if isinstance(call.playback.player, SilentPlayer):
         call.host.notice(f"nothing is heard here, so {name} is not written")

@@ -7,6 +7,7 @@ from textwrap import fill
 from ...languages.commands import Commands
 from ...languages.registry import LANGUAGES, NOTATION
 from ...synth.errors import TuttiError, quote, suggest
+from ..engine.definitions import IT
 from ..engine.engine import Engine
 
 _INTRODUCTION = """\
@@ -46,6 +47,8 @@ def help_text(topic: str | None, engine: Engine, groups: list[Commands]) -> str:
 def _meanings(word: str, engine: Engine) -> list[str]:
     """Return what a word is to the user, and to each language."""
     definitions, texts = engine.definitions, []
+    if word == IT:
+        texts.append("`it` is the last thing played, in any language; `:keep NAME` names it.")
     if (found := definitions.phrases.get(word)) and found.recipe:
         entry = found.recipe[-1].text.strip()
         about = "" if found.kept else definitions.language(found.origin).names().get(word)

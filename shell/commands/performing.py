@@ -23,7 +23,7 @@ def _over(call: ShellCall) -> Fraction:
     if bars > _MOST_BARS:
         raise call.misuse(f"a change takes at most {_MOST_BARS:,} bars")
     if bars:
-        _ = call.takes("bars") or call.takes("bar")
+        call.takes_bars()
     call.end()
     return bars
 
@@ -38,7 +38,7 @@ def _over(call: ShellCall) -> Fraction:
 )
 def _swing(call: ShellCall) -> None:
     names = call.subjects()
-    percent = Swing().percent if call.takes("off") else call.number("a percentage")
+    percent = Swing().percent if call.takes("off") else call.number("a percentage", "%")
     value = call.optional_word() or "8"
     call.end()
     if not 1 <= percent <= 99:
@@ -58,7 +58,7 @@ def _swing(call: ShellCall) -> None:
     ":level riff 0 over 4",
 )
 def _level(call: ShellCall) -> None:
-    names, percent = call.subjects(), call.number("a percentage")
+    names, percent = call.subjects(), call.number("a percentage", "%")
     bars = _over(call)
     if percent > 1000:
         raise call.misuse("a level is from 0 to 1000 percent")
@@ -180,6 +180,7 @@ def _quantize(call: ShellCall) -> None:
         call.host.print(str(definitions.setup.quantize or "off"))
         return
     bars = None if call.takes("off") else call.whole("a number of bars", 1, _MOST_BARS)
+    call.takes_bars()
     call.end()
     definitions.set_up(definitions.setup._replace(quantize=bars))
 

@@ -1,9 +1,9 @@
 """Commands that play, loop and keep time."""
 
-from fractions import Fraction
 from itertools import count
 
 from ...languages.commands import Commands, Effect
+from ...languages.common.source import Source
 from ...synth.errors import TuttiError, quote
 from ...synth.midi.general_midi import find_program
 from ...synth.score import Score
@@ -43,15 +43,27 @@ def _loop(call: ShellCall) -> None:
     names = [call.word("a phrase's name, or an entry"), *call.words()]
     if IT in names and IT not in phrases and all(map(call.bench.is_name, names)):
         raise TuttiError("`it` changes with all that is played", "name it first, with `:keep NAME`")
+    if names == [EVERYTHING]:
+        raise TuttiError("`*` stands for the loops that play already", "name the phrases to start")
     if is_entry := not all(name in phrases for name in names):
-        names = [next(name for n in count(1) if (name := f"loop{n}") not in phrases)]
-        call.bench.keep(names[0], call.bench.music(entry))
+        names = [_keep_unnamed(call, entry)]
     for name in names:
         call.bench.phrase(name)
     playing = call.loops.playing
     call.loops.arrange(playing | {name: playing.get(name, False) for name in names})
     if is_entry:
         call.host.notice(f"this is {quote(names[0])}")
+
+
+def _keep_unnamed(call: ShellCall, entry: Source) -> str:
+    definitions = call.engine.definitions
+    name = next(name for n in count(1) if (name := f"loop{n}") not in definitions.phrases)
+    call.bench.keep(name, call.bench.music(entry))
+    # For a fresh take, `:loop` itself would start one more loop rather than make this one again.
+    *earlier, record = definitions.recipe(name)
+    recipe = (*earlier, record._replace(text=f":keep {name} {entry.text}"))
+    definitions.define(name, definitions.phrases[name]._replace(recipe=recipe))
+    return name
 
 
 @command(":stop [NAME...]", "stop some loops, or everything", Effect.RECORDED, *RIFF, ":stop riff")
@@ -130,7 +142,7 @@ def _tempo(call: ShellCall) -> None:
     if not call.rest.text:
         call.host.print(_describe_tempo(call))
         return
-    tempo: Fraction | None = None if call.takes("auto") else call.number("a tempo")
+    tempo = None if call.takes("auto") or call.takes("off") else call.number("a tempo", "bpm")
     call.end()
     if tempo is not None and not _SLOWEST <= tempo <= _FASTEST:
         raise TuttiError(f"a tempo is from {_SLOWEST} to {_FASTEST} quarter notes a minute")
@@ -152,7 +164,7 @@ def _describe_tempo(call: ShellCall) -> str:
     ":wait BEATS [bars]", "in a script, let beats or bars pass", Effect.RECORDED, *RIFF, ":wait 1"
 )
 def _wait(call: ShellCall) -> None:
-    length, bars = call.number("a number of beats"), call.takes("bars") or call.takes("bar")
+    length, bars = call.number("a number of beats"), call.takes_bars()
     call.end()
     player = call.playback.player
     with call.engine.front.idle():

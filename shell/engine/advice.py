@@ -1,7 +1,7 @@
-"""What the shell can add to a language's error, since it knows the other languages and commands."""
+"""What the shell can add to a language's answer, as it knows the other languages and commands."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ...languages.api import Names
 from ...languages.common.errors import SourceError
@@ -13,6 +13,9 @@ from .dispatch import Choice, Dispatcher
 from .entry import VERSION
 
 _OPENING = re.compile(r"\s*([A-Za-z][\w-]*)(?![\w-]|\s*=)")
+# As other shells spell their commands: `exit()`, `/help`, `.quit`, `?`.
+_LIKE_A_COMMAND = re.compile(r"\s*[./\\]?([A-Za-z][\w-]*|\?)(?:\(\))?(?![\w-]|\s*=)")
+_CRAMPED = re.compile(r"\s*([A-Za-z_]\w*) ?([-+])([0-9]+)\s*")
 
 
 def explain(
@@ -27,13 +30,14 @@ def explain(
             return error
         error = theirs
     advise_on_case(error, source, [language] if choice.claimed else list(LANGUAGES))
-    if not choice.command and (meant := command_meant(source, dispatcher.definitions, commands)):
+    if not choice.command and (meant := _command_meant(source, dispatcher.definitions, commands)):
         if not (choice.claimed or choice.suitor or choice.stands_in):
             error.hint = None
         _add_hint(error, meant)
     elif choice.stands_in:
         home = LANGUAGES[dispatcher.home].title
         _add_hint(error, f"this was read as {LANGUAGES[language].title}, since it is not {home}")
+        _add_hint(error, _keyword_near(source, error))
     elif not choice.claimed:
         _add_hint(error, _other_reading(source, dispatcher) or _keyword_near(source, error))
     return error
@@ -46,13 +50,41 @@ def read_as_first(choice: Choice) -> SourceError:
     return SourceError(message, choice.source.whole(), hint)
 
 
-def command_meant(source: Source, known: Definitions, commands: Mapping[str, str]) -> str | None:
+def remark(
+    choice: Choice,
+    dispatcher: Dispatcher,
+    commands: Callable[[], Mapping[str, str]],
+    *,
+    played: bool,
+) -> str | None:
+    """Say what an entry that has run may have been meant as. Listing the commands takes time."""
+    source, language = choice.source, str(choice.language)
+    read_as = f"this was read as {LANGUAGES[language].title}"
+    if dispatcher.rules.is_stated and (cramped := _CRAMPED.fullmatch(source.code)):
+        spaced = dispatcher.choose(Source(" ".join(cramped.groups())))
+        if spaced.claimed and spaced.language not in (None, language):
+            title = LANGUAGES[str(spaced.language)].title
+            return f"{read_as}; for {title}, write {quote(spaced.source.text)}"
+    opens_with_symbol = (
+        dispatcher.definitions.language(language).has_symbols
+        and "=" not in source.code
+        and (opening := _OPENING.match(source.code))
+        and not dispatcher.knows(language, Source(opening[1]))
+    )
+    if opens_with_symbol or (choice.stands_in and not played):
+        meant = _command_meant(source, dispatcher.definitions, commands())
+        return meant and f"{read_as}; {meant}"
+    return None
+
+
+def _command_meant(source: Source, known: Definitions, commands: Mapping[str, str]) -> str | None:
     """Return a hint if an entry opens with a command's name."""
-    opening = _OPENING.match(source.code)
-    if opening is None or opening[1] not in commands or opening[1] in known.phrases:
+    opening = _LIKE_A_COMMAND.match(source.code)
+    if opening is None or opening[1] in known.phrases:
         return None
-    meant = " ".join(f":{commands[opening[1]]}{source.text[opening.end() :]}".split())
-    return f"commands start with a colon: {quote(meant)}"
+    name = commands.get(opening[1].lower().replace("?", "help"))
+    meant = " ".join(f":{name}{source.text[opening.end() :]}".split())
+    return name and f"commands start with a colon: {quote(meant)}"
 
 
 def _other_reading(source: Source, dispatcher: Dispatcher) -> str | None:

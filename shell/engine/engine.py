@@ -1,11 +1,10 @@
 """Run entries, each whole or not at all, and keep the loops in step with the definitions."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from ...languages.api import Mode
 from ...languages.common.errors import AnswerIsNo, Quit
@@ -18,17 +17,18 @@ from ...synth.player.api import Player, SilentPlayer
 from ...synth.score import Score
 from ..terminal.stdin import Lines
 from . import advice
-from .definitions import Definitions, Snapshot
+from .definitions import Definitions
 from .dispatch import COMMAND, Choice, Dispatcher, is_blank
 from .entry import CURRENT, Entry, Memory, Record, Rules
 from .fresh import Understudy, UnderstudyProcess
-from .host import EngineHost, Turn
-from .loops import Loops, Playing
+from .host import EngineHost
+from .loops import Loops
+from .making import Maker
 from .outside import Outside, Replay
 from .playback import Playback
 from .splitting import Splitter, is_script
+from .undo import Steps
 
-UNDO_DEPTH = 200
 _MAX_SCRIPT_DEPTH = 20
 
 
@@ -50,15 +50,6 @@ class FrontEnd:
         return nullcontext()
 
 
-class Step(NamedTuple):
-    """What `:undo` or `:redo` goes to, and the entry that lies between."""
-
-    definitions: Snapshot
-    text: str
-    names: tuple[str, ...]
-    playing: Playing | None  # if the entry started loops, or brought a scene
-
-
 class Engine:
     def __init__(
         self,
@@ -75,13 +66,13 @@ class Engine:
         self.playback = Playback(open_player)
         self.host = EngineHost(outside, self.playback, seed)
         self._records: list[Record] = []
-        self.loops = Loops(self.host, self.playback, self._records, self._understudy)
+        maker = Maker(self.host, self._records, self._understudy)
+        self.loops = Loops(self.host, self.playback, maker)
+        self.steps = Steps(self.host, self.loops)
         self.studio = studio
         self._front = FrontEnd()
         self._home = NOTATION
         self._followers: list[Callable[[Record], None]] = []
-        self._past: deque[Step] = deque(maxlen=UNDO_DEPTH)
-        self._future: deque[Step] = deque()
         self._is_inner = outer is not None
         # Those under way, outermost first.
         self._scripts: tuple[Path | None, ...] = outer._scripts if outer else ()
@@ -89,14 +80,7 @@ class Engine:
 
     def inner(self, outside: Outside, player: Callable[[], Player], seed: int) -> "Engine":
         """Return a new engine for a script that an entry of this one runs."""
-        return Engine(
-            outside,
-            self._commands,
-            player,
-            seed=seed,
-            studio=self.studio,
-            outer=self,
-        )
+        return Engine(outside, self._commands, player, seed=seed, studio=self.studio, outer=self)
 
     def _understudy(self) -> Understudy:
         return self.inner(Replay(), SilentPlayer, 0) if self._is_inner else UnderstudyProcess()
@@ -105,19 +89,18 @@ class Engine:
         """As an understudy, catch up; then run a name's definition anew, and keep none of it."""
         self._replay(news, "<entry>")
         before, count, playing = self.host.checkpoint(), len(self._records), self.loops.playing
-        steps = self._past.copy(), self._future.copy()
         try:
             self.host.reseed(seed)
-            for text, home, memory in self.definitions.recipe(name):
-                self._home = home
-                self.run(Entry(Source(text), memory.afresh(seed)))
+            with self.steps.trial():
+                for text, home, memory in self.definitions.recipe(name):
+                    self._home = home
+                    self.run(Entry(Source(text), memory.afresh(seed)))
             if (music := self.definitions.as_written(name)) is None:
                 raise TuttiError(f"{quote(name)} has come out as no music")
             return gather(music)
         finally:
             self.host.rewind(before)
             self.loops.arrange(playing)
-            self._past, self._future = steps
             del self._records[count:]
 
     def close(self) -> None:
@@ -268,15 +251,16 @@ class Engine:
                 again = self.choose(choice.source, whole=mode is Mode.ENTRY)
                 if again.stands_in:
                     return self.evaluate(again, mode)
-            commands = self._commands.names()
+            commands = self._commands.names() if mode is Mode.ENTRY else {}
             raise advice.explain(error, choice, self.dispatcher(rules), commands) from None
         memory.language = None if choice.command else language
         if choice.passed_over and not rules.is_stated:
             self.host.warn(advice.read_as_first(choice))
-        if choice.stands_in and mode is Mode.ENTRY and self.host.checkpoint().it is before.it:
-            hint = advice.command_meant(choice.source, self.definitions, self._commands.names())
-            if hint:
-                self.host.notice(f"this was read as {LANGUAGES[language].title}; {hint}")
+        elif mode is Mode.ENTRY and not choice.claimed:
+            played = self.host.checkpoint().it is not before.it
+            dispatcher = self.dispatcher(rules)
+            if remark := advice.remark(choice, dispatcher, self._commands.names, played=played):
+                self.host.notice(remark)
         return None
 
     def evaluate_file(self, language: str, source: Source, mode: Mode) -> None:
@@ -287,11 +271,11 @@ class Engine:
             raise
 
     @contextmanager
-    def transaction(self) -> Iterator[Turn]:
+    def transaction(self) -> Iterator[None]:
         """Accept the entry under way, as one step for `:undo`, or else take all of it back."""
         turn, before, playing = self.host.turn, self.host.checkpoint(), self.loops.playing
         try:
-            yield turn
+            yield
             if changed := self.definitions.changed_since(before.definitions):
                 restated = self.definitions.restated_since(before.definitions)
                 self.loops.follow(turn.defined, restated=restated)
@@ -300,11 +284,7 @@ class Engine:
             self.loops.rig()
             raise
         if changed:
-            now = self.loops.playing
-            recast = now != playing and (now or self.definitions.setup.scenes)
-            names, loops = tuple(turn.defined), playing if recast else None
-            self._past.append(Step(before.definitions, turn.record.text, names, loops))
-            self._future.clear()
+            self.steps.add(before.definitions, playing)
         self.accept()
 
     def accept(self) -> None:
@@ -313,32 +293,6 @@ class Engine:
         self._records.append(record)
         for follower in self._followers:
             follower(record)
-
-    def undo(self) -> Step:
-        if not self._past:
-            raise TuttiError("there is no definition to take back")
-        return self._travel(self._past, self._future)
-
-    def redo(self) -> Step:
-        if not self._future:
-            raise TuttiError("there is nothing to bring back")
-        return self._travel(self._future, self._past)
-
-    def _travel(self, away: deque[Step], back: deque[Step]) -> Step:
-        """Go to the last state of `away`, leaving the present one on `back`."""
-        present, step = self.definitions.snapshot(), away[-1]
-        playing = None if step.playing is None else self.loops.playing
-        self.definitions.restore(step.definitions)
-        try:
-            if away is self._past:
-                self.loops.settle()
-            self.loops.go_back(step.playing)
-        except BaseException:
-            self.definitions.restore(present)
-            self.loops.rig()
-            raise
-        back.append(away.pop()._replace(definitions=present, playing=playing))
-        return step
 
     def attempt(self, action: Callable[[], None]) -> bool:
         """Do something for the user, report any error, and tell whether all went well."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from random import Random
+from threading import Lock, Thread
+from time import sleep
 from typing import TYPE_CHECKING, Protocol
 
 from ...synth.errors import TuttiError
@@ -14,6 +16,7 @@ if TYPE_CHECKING:
     from ...synth.subprocesses import Link
 
 _PROCESS = f"{__name__.rpartition('.engine')[0]}.understudy"
+_POLL = 0.1  # seconds
 
 
 class Understudy(Protocol):
@@ -50,8 +53,6 @@ class Supplier:
     """One loop's understudy, which is started at the first take and told only what is new."""
 
     def __init__(self, name: str, start: Callable[[], Understudy]) -> None:
-        from threading import Lock
-
         self._name = name
         self._start = start
         self._understudy: Understudy | None = None
@@ -64,9 +65,19 @@ class Supplier:
             news, self._told = records[self._told :], max(self._told, len(records))
             return self._understudy.retake(self._name, seed, news)
 
-    def close(self) -> None:
-        if isinstance(self._understudy, UnderstudyProcess):
-            self._understudy.close()
+    def close(self, is_needed: Callable[[], bool]) -> None:
+        """A loop that waits for its last bar line still wants takes until then."""
+
+        def linger() -> None:
+            while is_needed():
+                sleep(_POLL)
+            if isinstance(self._understudy, UnderstudyProcess):
+                self._understudy.close()
+
+        if is_needed():
+            Thread(target=linger, daemon=True).start()
+        else:
+            linger()
 
 
 class Takes:

@@ -1,6 +1,5 @@
 """The world as languages see it, one entry at a time."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import urandom
@@ -16,11 +15,11 @@ from ...synth.files import Content
 from ...synth.score import Music, alike
 from ..terminal.console import Console
 from .definitions import EMPTY, IT, Definitions, Snapshot
-from .entry import VERSION, Entry, Record
+from .entry import VERSION, Entry
 from .outside import Outside
 from .playback import Playback
-from .recollection import Recollection
 from .setup import EVERYTHING, Definition, Settings
+from .turn import Turn
 
 _LONGEST_SHOWN = 100_000  # characters of a source whose notes are lit as they play
 
@@ -39,17 +38,6 @@ class Checkpoint(NamedTuple):
     definitions: Snapshot
     it: Definition | None
     seeds: Seeds
-
-
-class Turn:
-    """The entry under way."""
-
-    def __init__(self, entry: Entry, home: str, outside: Outside) -> None:
-        self.entry = entry
-        self.record = Record(entry.source.text, home, entry.memory)
-        self.outside = Recollection(entry.memory, outside)
-        self.random: Random | None = None
-        self.defined: dict[str, None] = {}
 
 
 class EngineHost:
@@ -102,7 +90,7 @@ class EngineHost:
 
     @contextmanager
     def serving(self, entry: Entry, home: str) -> Iterator[Turn]:
-        outer, self._turn = self._turn, Turn(entry, home, self._outside)
+        outer, self._turn = self._turn, Turn(entry, home, self._outside, self._it)
         try:
             yield self._turn
         finally:
@@ -174,14 +162,8 @@ class EngineHost:
 
     def _define(self, name: str, origin: str, music: Music | None) -> None:
         turn, known = self.turn, self._definitions.phrases
-        recipe: tuple[Record, ...] = (turn.record,)
-        if self._it is not None and music is self._it.kept:
-            recipe = (*self._it.recipe, *recipe)
-        parts: set[str] = set()
-        if not turn.defined:  # the names of a longer program do not say which is made of which
-            for word in set(re.findall(r"\w+", turn.record.text[:10_000])) - {name}:
-                parts |= {word, *known[word].parts} if word in known else set()
-        self._definitions.define(name, Definition(origin, music, recipe, frozenset(parts)))
+        recipe, parts = turn.recipe(name, known.get(name)), turn.parts(name, known)
+        self._definitions.define(name, Definition(origin, music, recipe, parts))
         turn.defined[name] = None
 
     def sound(self, music: Music, play: Callable[[Music], None]) -> None:
@@ -190,7 +172,7 @@ class EngineHost:
         readings = self._definitions.phrase, self._definitions.as_written
         if not any(alike(read(name), music) for name in swapped for read in readings):
             play(music)
-        self._it = Definition(IT, music, (self.turn.record,))
+        self._it = Definition(IT, music, self.turn.recipe())
 
     # The rest is `Host`, as the languages know it.
 
@@ -266,6 +248,7 @@ class EngineHost:
         if not self._shares_phrases:
             return None
         if name == IT and IT not in self._definitions.phrases:
+            self._turn.has_read_it = True
             return self._it and self._it.kept
         return self._definitions.phrase(name)
 

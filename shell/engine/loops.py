@@ -1,36 +1,26 @@
-"""Make each loop from its name's music and settings, and keep it in step with them."""
+"""Keep the loops in step with their names' music and settings."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from ...synth.arrange import gather, with_program
+from ...synth.arrange import gather
 from ...synth.errors import TuttiError, quote, suggest
-from ...synth.player.loop import Fill, Loop
-from ...synth.routes import with_route
-from ...synth.score import PERCUSSION, Music, Score, Voice, alike
-from .entry import Record
-from .fresh import Supplier, Takes, Understudy
+from ...synth.score import Score, Voice, alike
 from .host import EngineHost
+from .making import Made, Maker
 from .playback import Playback
-from .setup import EVERYTHING, Role, Settings
+from .setup import EVERYTHING, Role
 
 Playing = Mapping[str, bool]  # the loops' names, and whether each is muted
+Recast = Mapping[str, bool | None]  # changes to that, where None is for a loop that stops
 
 
 class Loops:
-    def __init__(
-        self,
-        host: EngineHost,
-        playback: Playback,
-        records: Sequence[Record],
-        understudy: Callable[[], Understudy],
-    ) -> None:
+    def __init__(self, host: EngineHost, playback: Playback, maker: Maker) -> None:
         self._host = host
         self._playback = playback
-        self._records = records
-        self._understudy = understudy
-        self._made: dict[str, tuple[Music, Settings, object, Loop]] = {}  # and what it was made of
-        self._suppliers: dict[str, Supplier] = {}
+        self._maker = maker
+        self._made: dict[str, Made] = {}
 
     @property
     def playing(self) -> dict[str, bool]:
@@ -53,8 +43,11 @@ class Loops:
         """Have just these loops play. The takes of the `outdated` are to see new definitions."""
         before = self.playing
         self.rig()
-        made = {name: self._make(name, name in outdated) for name in playing}
-        loops = {name: made[name][-1]._replace(muted=muted) for name, muted in playing.items()}
+        made = {
+            name: self._maker.make(name, self._made.get(name), outdated=name in outdated)
+            for name in playing
+        }
+        loops = {name: made[name].loop._replace(muted=muted) for name, muted in playing.items()}
         self._playback.set_loops(loops, together=together)
         self._made = made
         self._leave(before.keys() - playing.keys())
@@ -91,37 +84,8 @@ class Loops:
         definitions = self._host.definitions
         for name in definitions.setup.settings.keys() & names:
             definitions.set_up(definitions.setup.giving(name, definitions.setup.of(name).settled()))
-        fresh = {name for name, made in self._made.items() if made[-1].take}
-        for name in self._suppliers.keys() - fresh:
-            self._suppliers.pop(name).close()
-
-    def _make(self, name: str, outdated: bool) -> tuple[Music, Settings, object, Loop]:
-        definitions = self._host.definitions
-        music, settings = definitions.phrase(name), definitions.setup.of(name)
-        if music is None:
-            hint = f"`:stop {name}` frees the name"
-            raise TuttiError(f"{quote(name)} is looping, so it has to stay music", hint)
-        rig = settings.program, settings.route, definitions.setup.of(EVERYTHING).route
-        effects, take = settings.effects, None
-        old_music, old_settings, old_rig, old = self._made.get(name) or (None, Settings(), 0, None)
-        same = old if rig == old_rig and alike(music, old_music) else None
-
-        def dress(new: Music) -> Music:
-            return with_route(settings.dress(new), rig[-1], insists=False)
-
-        if old and rig == old_rig and effects.fill is old_settings.effects.fill:
-            effects = effects._replace(fill=old.effects.fill)
-        elif effects.fill:
-            fill = self._playback.routed(_in_place_of(effects.fill.music, settings))
-            effects = effects._replace(fill=Fill(effects.fill.every, fill))
-        if same and settings.fresh == old_settings.fresh and not outdated:
-            take = same.take
-        elif settings.fresh is not None:
-            supplier = self._suppliers.setdefault(name, Supplier(name, self._understudy))
-            records = (*self._records, self._host.turn.record)
-            take = Takes(supplier, settings.fresh, records, dress)
-        heard = same.music if same else self._playback.routed(music)
-        return music, settings, rig, Loop(heard, False, effects, take)
+        fresh = {name for name, made in self._made.items() if made.loop.take}
+        self._maker.dismiss(self._playback.is_changing, but=fresh)
 
     def follow(self, defined: Collection[str], *, restated: bool) -> None:
         """Swap whatever has changed. An entry has `restated` if it changed a language's state."""
@@ -136,16 +100,14 @@ class Loops:
         ]
         self.arrange(playing, outdated=outdated)
         for name in playing.keys() & old.keys():
-            self._remark(name, old[name][0], self._made[name][0], defined)
+            self._remark(name, old[name], defined)
 
-    def go_back(self, playing: Playing | None) -> None:
-        """Follow `:undo` or `:redo`, which may also bring back other loops."""
-        definitions, kept = self._host.definitions, {}
-        for name, muted in (self.playing if playing is None else playing).items():
-            if definitions.phrase(name) is not None:
-                kept[name] = muted
-        lost = self.playing.keys() - kept.keys() if playing is None else ()
-        self.arrange(kept, together=playing is not None, outdated=kept)
+    def go_back(self, recast: Recast) -> None:
+        """Follow `:undo` or `:redo`, which may also start and stop loops."""
+        playing = {n: muted for n, muted in {**self.playing, **recast}.items() if muted is not None}
+        lost = [name for name in playing if self._host.definitions.phrase(name) is None]
+        kept = {name: muted for name, muted in playing.items() if name not in lost}
+        self.arrange(kept, together=bool(recast), outdated=kept)
         for name in lost:
             self._host.notice(f"{quote(name)} is no longer defined, so its loop has stopped")
 
@@ -169,7 +131,7 @@ class Loops:
 
     def go(self, scene: Mapping[str, Role]) -> None:
         definitions = self._host.definitions
-        setup = definitions.setup._replace()
+        setup = definitions.setup._replace()  # a new one, so that even a silent scene is a step
         for name, (definition, settings, _) in scene.items():
             if not alike(definitions.as_written(name), definition.kept):
                 definitions.define(name, definition)
@@ -179,7 +141,8 @@ class Loops:
 
     def _renew_fills(self, defined: Collection[str]) -> None:
         definitions = self._host.definitions
-        for name, (_, _, effects, operand, _) in definitions.setup.settings.items():
+        for name, settings in definitions.setup.settings.items():
+            operand, effects = settings.fill, settings.effects
             if not operand or not effects.fill:
                 continue
             is_name = operand.text in definitions.phrases
@@ -194,25 +157,17 @@ class Loops:
                     effects = effects._replace(fill=effects.fill._replace(music=music))
                     definitions.set_up(definitions.setup.changed(name, effects=effects))
 
-    def _remark(self, name: str, old: Music, new: Music, defined: Collection[str]) -> None:
+    def _remark(self, name: str, before: Made, defined: Collection[str]) -> None:
         """Say what a user might expect to hear now, and will not."""
+        old, new = before.music, self._made[name].music
         if isinstance(old, Score) and isinstance(new, Score) and old.tempo != new.tempo:
             self._host.notice(
                 f"{quote(name)} keeps the tempo that the loops share; "
                 f"`:tempo {float(new.tempo):g}` sets that"
             )
         stale = self._host.definitions.parts(name).intersection(defined)
-        if stale and name not in defined and alike(old, new) and not self._made[name][-1].take:
+        if stale and name not in defined and alike(old, new) and not self._made[name].loop.take:
             self._host.notice(
                 f"{quote(name)} still has the old {quote(min(stale))}; "
                 "enter its definition again to hear the new one"
             )
-
-
-def _in_place_of(fill: Music, settings: Settings) -> Music:
-    """Give a fill the loop's instrument and route, unless it has its own."""
-    voices = fill.voices if isinstance(fill, Score) else ()
-    has_own = any(voice.asks_for_program or voice.program == PERCUSSION for voice in voices)
-    if settings.program is not None and not has_own:
-        fill = with_program(fill, settings.program)
-    return with_route(fill, settings.route, insists=False)

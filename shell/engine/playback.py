@@ -85,6 +85,11 @@ class Playback:
     def has(self, name: str) -> bool:
         return name in self._loops and self.player.is_looping(name)
 
+    def is_changing(self, name: str) -> bool:
+        """Tell, on any thread, whether a loop waits for a bar line to stop or be swapped at."""
+        loops = player.status().loops if (player := self._player) else ()
+        return any(loop.name == name and (loop.stopping or loop.swapping) for loop in loops)
+
     def set_loops(self, loops: Mapping[str, Loop], *, together: bool = False) -> None:
         if loops or self._loops:
             self.player.set_loops(loops, together=together)

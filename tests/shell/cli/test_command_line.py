@@ -25,7 +25,7 @@ def test_options_may_stand_before_the_verb(tutti):
     ("words", "cause"),
     [
         (["render", "ode"], "-o"),
-        (["render", "ode", "-o", "out.mp3"], ".musicxml"),
+        (["render", "ode", "-o", "out.aiff"], ".musicxml"),
         (["render", "ode", "-o", "out.mid", "--seconds", "nan"], "above 0"),
         (["run", "ode", "--lang", "cobol"], "cobol"),
         (["run", "ode", "--loud"], "--loud"),

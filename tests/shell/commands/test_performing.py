@@ -95,6 +95,21 @@ def test_a_fresh_take_each_pass_and_the_same_for_a_seed(play, entries, size):
     assert len({tuple(first[i : i + size]) for i in range(0, 5 * size, size)}) > 2
 
 
+@pytest.mark.parametrize(
+    ("entries", "name"),
+    [
+        ((":loop g5 >> choose c4 d4 e4 f4",), "loop1"),
+        ((":loop dice.vitry",), "loop1"),
+        (("+g", ":stop", ":loop it >> choose c4 d4 e4 f4", "c3 >> c3"), "loop1"),
+        ((":keep x choose c4 d4 e4 f4", ":keep x g5 >> x"), "x"),
+    ],
+)
+def test_a_fresh_take_is_made_from_what_its_entry_was(play, entries, name):
+    Path("dice.vitry").write_text("play (g5 >> choose c4 d4 e4 f4)")
+    heard = pitches(play(*entries, ":stop", f":fresh {name}", f":loop {name}", ":wait 48"))
+    assert heard[::2] == [79] * 24 and set(heard[1::2]) == {60, 62, 64, 65}
+
+
 def test_a_fresh_take_has_no_side_effects_and_one_that_fails_is_repeated(tutti, play):
     value = 'if random 2 == 0 then error "no" else key (60 + random 12)'
     definition = f':vitry g = do\n  print "made"\n  {value}'
@@ -129,6 +144,17 @@ def test_an_entry_loops_under_a_name_of_its_own(play):
     assert pitches(hits) == [60, 62, 60, 67, 62, 60, 62]
 
 
+def test_undo_touches_only_the_loops_that_its_entry_did(play):
+    entries = (":loop c**", ":loop d**", ":loop e**", ":stop loop1", ":mute loop2", ":wait 1")
+    assert play(*entries, ":undo", ":wait 4", ":redo", ":wait 7") == [(8, 64)]
+
+
+def test_a_number_may_have_its_unit(tutti):
+    entries = (":loop c", ":tempo 90bpm", ":swing * 60% 16", ":level * 50 %", ":quantize 2 bars")
+    shown = tutti.script(*entries, ":loops", ":tempo", ":quantize").ok().out
+    assert "swing 60, level 50" in shown and shown.endswith("90 bpm, set by `:tempo`\n2\n")
+
+
 def test_a_capture_holds_the_swap(play):
     entries = ("x = {c c c c}", ":loop x", ":wait 6", "x = {g g g g}", ":wait 6.5")
     play(*entries, ":capture take.mid", ":capture last.mid 1")
@@ -159,6 +185,7 @@ def test_settings_are_listed_undone_saved_and_resumed(tutti):
         (":fresh on", "endless"),
         (":go nowhere", "no scene"),
         (":loop thme", "thme"),
+        (":loop *", "name the phrases"),
         (":route x 17", "from 1 to 16"),
         (":transpose * 2", "nothing loops"),
         (":capture a.mid", "nothing has been heard"),

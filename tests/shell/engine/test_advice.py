@@ -12,7 +12,16 @@ from tests.support.command import read_notes
     [
         ("help", "`:help`"),
         ("exit", "`:quit`"),
+        ("exit()", "`:quit`"),
+        ("?", "`:help`"),
+        ("/help loop", "`:help loop`"),
         ("stop", "`:stop`"),
+        ("STOP", "`:stop`"),
+        (":vitry\nexit", "`:quit`"),
+        (":vitry\nloop riff", "`:loop riff`"),
+        ("# tutti format 2\nt = (A, 1)\nt+2", "for Tune, write `t + 2`"),
+        ("set-tempo 90", "`set_tempo`"),
+        (":help it", "last thing played"),
         ("loop riff", "`:loop riff`"),
         ("save today", "`:save today`"),
         ("tempo", "`:tempo`"),
@@ -43,6 +52,10 @@ def test_a_mistake_is_answered(tutti, entry, words):
 @pytest.mark.parametrize("entry", ["nonsense", "c4 d4", "c d foo", "x = {c thme}"])
 def test_no_other_language_is_offered_in_vain(tutti, entry):
     assert "read as" not in tutti.script(entry).refused().err
+
+
+def test_an_operand_is_not_taken_for_a_command(tutti):
+    assert ":quit" not in tutti.script(":play q").refused("`q`").err
 
 
 @pytest.mark.parametrize("word", ["exit", "q"])

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.command import SCORES, TUTTI, require
+from tests.support.command import ROOT, SCORES, TUTTI, require
 from tests.support.jack import piped_shell, wait_for
+from tests.support.terminal import ENTER, Terminal
 from tutti.languages.registry import LANGUAGES
 from tutti.shell.lsp.colours import LEGEND
 from tutti.shell.lsp.document import Document
@@ -34,6 +35,22 @@ def test_neovim_gets_every_answer_and_plays_an_entry(tutti):
     assert "riff" in [item["label"] for item in answers["completion"]["items"]]
     kinds = {LEGEND[kind] for kind in answers["colours"]["data"][3::5]}
     assert {"keyword", "number"} <= kinds
+
+
+def test_the_manuals_set_up_for_neovim_plays_in_the_files_language(tutti):
+    require("nvim")
+    manual = (ROOT / "docs/editors.md").read_text(encoding="utf-8")
+    Path("init.lua").write_text(manual.split("```lua")[1].split("```")[0])
+    Path("sums.vitry").write_text("2 + 3\n1 + 4 * 5\nsum (\n")
+    path = f"{Path(TUTTI).parent}{os.pathsep}{os.environ['PATH']}"
+    with piped_shell("--port", "none") as shell:
+        wait_for(lambda: tutti("send", "--list").out, "the shell")
+        with Terminal("-n", "-u", "init.lua", "sums.vitry", command="nvim", PATH=path) as editor:
+            editor.see("\N{BLACK SQUARE}")  # the mark of the last line's error
+            for keys, offer, answer in (("", "entry", "5\n"), ("j$v4h", "selection", "20\n")):
+                editor.type(f"{keys}\\p").see(f"Play the {offer}").type("1" + ENTER)
+                assert shell.stdout.readline() == answer
+                editor.see(f"[Info] {answer.strip()}")
 
 
 @pytest.mark.parametrize(

@@ -62,7 +62,7 @@ def test_tab_completes_commands_keywords_names_paths_and_ports(terminal):
 def test_unfinished_entries_continue_and_alt_enter_adds_a_line(terminal):
     terminal.enter("x = {c d", "  ...>").enter("e}")
     terminal.type("y = x" + ALT_ENTER).ready("  ...>").enter("z = {y y}")
-    terminal.enter(":as motif z").see("{c d e c  d e}")
+    terminal.enter(":as motif z").see("{c d e c | d e}")
     terminal.type("(c" + ENTER * 3).see("never closed").ready()
 
 

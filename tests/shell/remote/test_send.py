@@ -1,10 +1,12 @@
 import json
 import socket
 import stat
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.support.jack import piped_shell, wait_for
 from tests.support.terminal import ENTER, Terminal
+from tutti.shell.remote.client import send
 
 
 def listed(tutti, count):
@@ -52,6 +54,28 @@ def test_only_the_user_can_reach_a_shell(tutti, private_home):
                 pass
         tutti.spawn("send", stdin="c").ok()
     assert not Path("stranger.mid").exists()
+
+
+def test_two_senders_get_their_own_answers_while_a_script_waits(tutti):
+    with piped_shell("--port", "none") as shell:
+        shell.enter(":loop c e", ":tune 1", ":wait 10000")
+        assert shell.stdout.readline() == "1\n"
+        listed(tutti, 1)
+        with ThreadPoolExecutor(2) as senders:
+            answers = senders.map(lambda n: send(f"x = {n}\nx * 2", "-", "vitry"), range(20))
+        assert list(answers) == [(0, f"{2 * n}\n", "") for n in range(20)]
+        deep = "letfun f(n) = if n == 0 then 0 else 1 + f(n - 1) in f(20000) end"
+        assert send(deep, "-").out == "20000\n"
+        assert "loop1" in send(":loops", "-").out and send(":stop", "-").status == 0
+        assert send(":loops", "-").err == "nothing loops\n"
+
+
+def test_a_plain_prompt_takes_a_text_in_the_middle_of_a_line(tutti):
+    with Terminal("--port", "none", "--plain") as terminal:
+        terminal.ready().type("sum 1 ").see("sum 1")
+        listed(tutti, 1)
+        assert send(":vitry forty = 40", "-").status == 0
+        terminal.type("forty" + ENTER).see("\n41")
 
 
 def test_what_is_being_typed_is_not_disturbed(tutti):
