@@ -10,7 +10,7 @@ from ..engine.engine import Engine
 
 LABEL_WIDTH = len("motif> ")
 CONTINUATION = "...> ".rjust(LABEL_WIDTH)
-_LONG = 8  # lines
+LONG = 8  # lines
 
 
 def label(language: str) -> str:
@@ -26,6 +26,8 @@ class Reading:
         self._shown: tuple[str, Choice | None] = "", None
 
     def _choose(self, text: str) -> Choice:
+        if not text:  # so that the first prompt waits for no language to be loaded
+            return Choice(self.engine.home, Source(""))
         try:
             return self.engine.dispatcher().choose(Source(text))
         except TuttiError:  # too large, which Enter will report
@@ -36,7 +38,7 @@ class Reading:
         last, choice = self._shown
         if choice is not None and text == last:
             return choice
-        is_edit = text.count("\n") >= _LONG and abs(len(text) - len(last)) <= _LONG
+        is_edit = text.count("\n") >= LONG and abs(len(text) - len(last)) <= LONG
         if not is_edit or choice is None or choice.command or COMMAND.match(text):
             choice = self.choose(text)
         self._shown = text, choice

@@ -10,21 +10,21 @@ from prompt_toolkit import PromptSession
 from prompt_toolkit.application import run_in_terminal
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
 from prompt_toolkit.document import Document
-from prompt_toolkit.filters import has_focus, is_done
+from prompt_toolkit.filters import has_focus
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import History
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
-from prompt_toolkit.layout import ConditionalContainer, FormattedTextControl, HSplit, Window
 from prompt_toolkit.output import create_output
 
 from ...synth.player.client.live import LivePlayer
 from ..engine.engine import Engine
 from ..store.history import HistoryFile
 from ..terminal.console import printable
-from .classifier import CONTINUATION, Reading
+from .classifier import Reading
 from .colours import STYLE, EntryLexer
 from .completion import ShellCompleter
 from .front import Job, ShellFront
+from .layout import lay_out
 from .toolbar import Toolbar
 
 REFRESH_SECONDS = 0.08
@@ -69,21 +69,20 @@ class Editor(ShellFront):
 
     def __init__(self, engine: Engine, player: LivePlayer, history: HistoryFile) -> None:
         self._reading = Reading(engine)
+        self._colours = EntryLexer(self._reading)
         self._jobs: deque[Job] = deque()
         self._writes: deque[Job] = deque()
         self._drawn = False  # whether the prompt is on the screen
         self._draft = Document()
         self._view = Toolbar(engine)
         self._toolbar: StyleAndTextTuples = []
+        self._is_toolbar_new = False  # whether it has been drawn for the coming redraw
         self._output = create_output(always_prefer_tty=True)
         # Asking for the cursor's position makes Enter wait for the terminal's answer.
         vars(self._output)["enable_cpr"] = False
         self._session: PromptSession[str] = PromptSession(
-            lambda: [("class:label", self._reading.label(self._session.default_buffer.text))],
             multiline=True,
-            prompt_continuation=[("class:continuation", CONTINUATION)],
             enable_suspend=True,
-            lexer=EntryLexer(self._reading),
             style=STYLE,
             include_default_pygments_style=False,
             completer=ShellCompleter(self._reading, player.ports),
@@ -93,10 +92,7 @@ class Editor(ShellFront):
             key_bindings=self._keys(),
             output=self._output,
         )
-        rows = self._session.layout.container
-        assert isinstance(rows, HSplit)
-        view = Window(FormattedTextControl(self._draw_toolbar), dont_extend_height=True)
-        rows.children.append(ConditionalContainer(view, ~is_done))
+        lay_out(self._session, self._colours, self._reading.label, self._shown_toolbar)
         engine.host.console.defer_to(self._defer)
         super().__init__(engine)  # last, since jobs may come at once
 
@@ -123,6 +119,7 @@ class Editor(ShellFront):
         if self._jobs:
             return self._jobs.popleft()
         self._reading.forget()
+        self._is_toolbar_new = False
         draft, self._draft = self._draft, Document()
         self._session.app.erase_when_done = False
         self._drawn = True
@@ -176,7 +173,12 @@ class Editor(ShellFront):
         size = self._output.get_size()
         typed = self._session.default_buffer.document
         usage = self._reading.usage(typed.text, typed.text_before_cursor)
-        self._toolbar = self._view.draw(usage, size.columns - 1, max(3, size.rows // 2))
+        return self._view.draw(usage, size.columns - 1, max(3, size.rows // 2))
+
+    def _shown_toolbar(self) -> StyleAndTextTuples:
+        if not self._is_toolbar_new:
+            self._toolbar = self._draw_toolbar()
+        self._is_toolbar_new = False
         return self._toolbar
 
     def _start_tending(self) -> None:
@@ -200,5 +202,8 @@ class Editor(ShellFront):
                 await run_in_terminal(self._flush)
             elif self._jobs:
                 self._wake()
-            elif self._reading.catch_up() or self._toolbar != self._draw_toolbar():
+            elif self._colours.catch_up():
+                app.invalidate()
+            elif (toolbar := self._draw_toolbar()) != self._toolbar:
+                self._toolbar, self._is_toolbar_new = toolbar, True
                 app.invalidate()
