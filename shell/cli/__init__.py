@@ -124,6 +124,10 @@ def _call(words: list[str], console: Console) -> int:
     options = _parser(verb).parse_args(words)
     console.plain |= options.plain
     console.debug = options.debug
+    if not verb and sys.stdin is not None and sys.stdin.isatty():
+        from ...synth.player.client.launch import warm_up
+
+        warm_up()
     module, function = _VERBS.get(verb, _SHELL).function.split(":")
     package = next((m.__package__ for m in _BROUGHT if verb in m.VERBS), __package__)
     work = getattr(import_module(f".{module}", package), function)

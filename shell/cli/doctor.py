@@ -15,9 +15,9 @@ from ...synth.audio.device import WAV_INSTEAD, Device
 from ...synth.audio.soundfont import default_font, read_font
 from ...synth.devices.binding import PACKAGE, library
 from ...synth.devices.names import is_loop_back, likely_to_sound
+from ...synth.devices.output import Ports
 from ...synth.devices.port_lister import list_ports
 from ...synth.errors import TuttiError, plural
-from ...synth.player.api import Ports
 from ...synth.score import Note, Score, Voice
 from ..engine.output import start_player
 from ..exit_status import DONE, NO

@@ -12,8 +12,8 @@ from ...languages.commands import Commands, Effect, new_name
 from ...languages.common.source import Source
 from ...languages.registry import NOTATION
 from ...synth.devices.names import same_port
+from ...synth.devices.output import Ports
 from ...synth.errors import TuttiError, quote
-from ...synth.player.api import Ports
 from ...synth.routes import Route
 from ..engine.setup import EVERYTHING
 from ..store.settings import remember_latency, remember_port, remembered_latencies

@@ -1,7 +1,7 @@
 """The texts of `:help`."""
 
 import re
-from importlib.resources import files
+from pathlib import Path
 from textwrap import fill
 
 from ...languages.commands import Commands
@@ -26,7 +26,7 @@ def help_text(topic: str | None, engine: Engine, groups: list[Commands]) -> str:
         return _overview(groups)
     name = topic.removeprefix(":").lower()
     if name == "tour":
-        return (files(__package__) / "tour.txt").read_text(encoding="utf-8").rstrip()
+        return Path(__file__).with_name("tour.txt").read_text(encoding="utf-8").rstrip()
     if name in LANGUAGES:
         return LANGUAGES[name].help().rstrip()
     texts = [] if topic.startswith(":") else _meanings(topic, engine)

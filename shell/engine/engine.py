@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ...languages.api import Mode
 from ...languages.common.errors import AnswerIsNo, Quit
@@ -20,7 +20,6 @@ from . import advice
 from .definitions import Definitions
 from .dispatch import COMMAND, Choice, Dispatcher, is_blank
 from .entry import CURRENT, Entry, Memory, Record, Rules
-from .fresh import Understudy, UnderstudyProcess
 from .host import EngineHost
 from .loops import Loops
 from .making import Maker
@@ -28,6 +27,9 @@ from .outside import Outside, Replay
 from .playback import Playback
 from .splitting import Splitter, is_script
 from .undo import Steps
+
+if TYPE_CHECKING:
+    from .fresh import Understudy
 
 _MAX_SCRIPT_DEPTH = 20
 
@@ -82,7 +84,9 @@ class Engine:
         """Return a new engine for a script that an entry of this one runs."""
         return Engine(outside, self._commands, player, seed=seed, studio=self.studio, outer=self)
 
-    def _understudy(self) -> Understudy:
+    def _understudy(self) -> "Understudy":
+        from .fresh import UnderstudyProcess
+
         return self.inner(Replay(), SilentPlayer, 0) if self._is_inner else UnderstudyProcess()
 
     def retake(self, name: str, seed: int, news: Sequence[Record]) -> Score:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...synth.arrange import with_program
 from ...synth.errors import TuttiError, quote
@@ -10,9 +10,11 @@ from ...synth.player.loop import Fill, Loop
 from ...synth.routes import Route, with_route
 from ...synth.score import PERCUSSION, Music, Score, alike
 from .entry import Record
-from .fresh import Supplier, Takes, Understudy
 from .host import EngineHost
 from .setup import EVERYTHING, Settings
+
+if TYPE_CHECKING:
+    from .fresh import Supplier, Takes, Understudy
 
 
 class Outfit(NamedTuple):
@@ -50,7 +52,7 @@ class Maker:
     """The player takes a new object for a change, so whatever still holds is used again."""
 
     def __init__(
-        self, host: EngineHost, records: Sequence[Record], understudy: Callable[[], Understudy]
+        self, host: EngineHost, records: Sequence[Record], understudy: Callable[[], "Understudy"]
     ) -> None:
         self._host = host
         self._records = records
@@ -80,7 +82,9 @@ class Maker:
         loop = Loop(heard, False, settings.effects._replace(fill=fill), take)
         return Made(loop, music, settings, outfit)
 
-    def _takes(self, name: str, seed: int, outfit: Outfit) -> Takes:
+    def _takes(self, name: str, seed: int, outfit: Outfit) -> "Takes":
+        from .fresh import Supplier, Takes
+
         supplier = self._suppliers.setdefault(name, Supplier(name, self._understudy))
         records = (*self._records, self._host.turn.record)
         return Takes(supplier, seed, records, outfit.on_take)

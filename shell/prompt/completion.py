@@ -10,10 +10,10 @@ from prompt_toolkit.document import Document
 
 from ...languages.common.claims import Claim
 from ...languages.registry import LANGUAGES
+from ...synth.devices.output import Ports
 from ...synth.errors import TuttiError
 from ...synth.files import user_path
 from ...synth.midi.general_midi import INSTRUMENTS
-from ...synth.player.api import Ports
 from ..commands.manual import topics
 from ..commands.table import commands, find_command, groups
 from ..engine.sources import bundled_scores

@@ -4,8 +4,6 @@ from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from ..devices.output import Output as Output
-from ..devices.output import Ports as Ports
 from ..errors import TuttiError
 from ..score import Music, Score, Voice
 from .loop import Loop

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from ..audio import Studio
 from ..clocks.clock import Pulse
+from ..devices.output import Output
 from ..midi.constants import Message
 from ..score import Voice
-from .api import ClockKind, Output, Port
+from .api import ClockKind, Port
 from .chunks import Chunk
 
 

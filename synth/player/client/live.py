@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from ...audio import Studio
 from ...clocks.clock import Timing, exact
+from ...devices.output import Output, Ports
 from ...errors import quote
 from ...score import Score, Stream, Voice
 from ...subprocesses import Link
-from ..api import ClockKind, Output, Port, Ports, Progress, Status
+from ..api import ClockKind, Port, Progress, Status
 from ..events import Finished
 from ..limits import check_range
 from ..messages import (

@@ -3,15 +3,15 @@
 import time
 from collections import deque
 from collections.abc import Callable, Hashable
-from importlib.util import resolve_name
 from itertools import count
 from threading import Condition, Thread
 
 from ...devices.output import NO_OUTPUT, Output
 from ...errors import TuttiError
-from ...subprocesses import reap, spawn
+from ...subprocesses import reap
 from ..events import Finished
 from ..messages import Answer, Crashed, Notice, Open, Opened, Order, Ping, Report, Request
+from .launch import launch
 
 _PING_SECONDS = 0.05
 # Pings are counted, not seconds, so that a shell that was itself held up blames nobody.
@@ -106,7 +106,7 @@ class Supervisor:
         self.ready = self._hung = False
         self._unanswered = 0
         try:
-            self._process, self.link = spawn(resolve_name("..worker.main", __package__))
+            self._process, self.link = launch()
         except OSError as error:
             raise TuttiError(f"cannot start the player: {error.strerror or error}") from None
         self.link.send(Request(_OPENING, self._order))

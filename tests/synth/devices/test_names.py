@@ -7,7 +7,7 @@ import pytest
 from tutti.shell import TuttiError
 from tutti.shell.commands.devices import describe_ports
 from tutti.synth.devices.names import Absent, find_port, leads_back, likely_to_sound, same_port
-from tutti.synth.player.api import Ports
+from tutti.synth.devices.output import Ports
 
 THROUGH, VIRTUAL = "Midi Through:Midi Through Port-0 14:0", "Virtual Raw MIDI 0-0:VirMIDI 0-0 16:0"
 
