@@ -87,5 +87,6 @@ def main():
     report_errors("tutti", errors, at_most=0.1)
     compare_with_bare(errors, bare)
     whose = ("shell", "player", "makers of takes")
-    for who, early, late in zip(whose, memory[len(memory) // 3], memory[-1], strict=True):
-        report(f"growth of the {who}, from {early:.1f} MB", late - early, "MB", at_most=2)
+    for who, series in zip(whose, zip(*memory, strict=True), strict=True):
+        early, late = max(series[: len(series) // 2]), max(series[len(series) // 2 :])
+        report(f"peak of the {who}: {early:.0f} MB, then more by", late - early, "MB", at_most=2)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from subprocess import Popen
 
 _PULSE = 0.1  # seconds; on Windows, Ctrl-C does not end a wait
+_MOST_QUESTIONS = 50  # a process keeps every formula that it has made, so it is replaced in time
 
 News = dict[str, Any] | Exception  # fields of an `Outcome`, or why there will be none
 
@@ -32,6 +33,7 @@ class Solver:
     def __init__(self) -> None:
         self.task: Task | None = None
         self.busy = False
+        self._asked = 0
         self._news: SimpleQueue[News] = SimpleQueue()
         try:
             self._child, self._link = _start()
@@ -48,6 +50,10 @@ class Solver:
     def suits(self, task: Task) -> bool:
         return self.task in (None, task) and self._child.poll() is None
 
+    @property
+    def is_spent(self) -> bool:
+        return self.busy or self._asked >= _MOST_QUESTIONS
+
     def begin(self, task: Task) -> None:
         """Set it expanding the rules, before there is a question."""
         if self.task is None:
@@ -59,6 +65,7 @@ class Solver:
     ) -> Outcome:
         """Return what is known when it has finished, or has had so much of the processor."""
         self.busy = True
+        self._asked += 1
         self._link.send(question)
         outcome = Outcome()
         while not outcome.finished and outcome.seconds < seconds:
@@ -88,7 +95,7 @@ def warm_up() -> None:
 
 @contextmanager
 def solver_for(task: Task) -> Iterator[Solver]:
-    """Lend a process. It is kept for the next take if it has finished, and ended if not."""
+    """Lend a process. It is kept for the next take if it has finished, and is not too old."""
     solver = None
     with suppress(IndexError):
         while not (waiting := _idle.pop()).suits(task):
@@ -99,7 +106,7 @@ def solver_for(task: Task) -> Iterator[Solver]:
         solver.begin(task)
         yield solver
     finally:
-        if solver.busy:
+        if solver.is_spent:
             solver.close()
         else:
             _idle.append(solver)
