@@ -1,4 +1,4 @@
-"""Scripts, journals, history and settings. The files in `version1/` are never to be edited."""
+"""Scripts, journals, history and settings. The files in `version*/` are never to be edited."""
 
 import json
 import os
@@ -12,6 +12,7 @@ from tests.support.command import TUTTI, read_notes
 from tests.support.terminal import ENTER, UP, Terminal
 
 VERSION_1 = Path(__file__).parents[1] / "version1"
+VERSION_2 = Path(__file__).parents[1] / "version2"
 ENTRIES = """\
 theme = {e d c d
   e d c*}
@@ -44,13 +45,13 @@ theme = c
 PHRASES = ("theme", "grown", "riff", "dice", "take", "extra", "hymn", "it")
 
 
-def export(folder):
+def export(folder, names=PHRASES):
     Path(folder).mkdir()
-    return [f":write {folder}/{name}.mid {name}" for name in PHRASES]
+    return [f":write {folder}/{name}.mid {name}" for name in names]
 
 
-def exported(folder):
-    return {name: [list(note) for note in read_notes(f"{folder}/{name}.mid")] for name in PHRASES}
+def exported(folder, names=PHRASES):
+    return {name: [list(note) for note in read_notes(f"{folder}/{name}.mid")] for name in names}
 
 
 @pytest.fixture
@@ -90,6 +91,20 @@ def test_version_1_files_give_the_notes_that_they_gave(tutti, private_home):
     with Terminal() as terminal:
         terminal.see("osc://127.0.0.1:57120").ready().type(UP)
         terminal.until(lambda: terminal.line == "motif> :port osc://127.0.0.1:57120")
+
+
+def test_version_2_files_give_the_notes_that_they_gave(tutti, private_home):
+    expected = json.loads((VERSION_2 / "notes.json").read_text())
+    performance = expected.pop("the set")
+    tutti.script(f":load {VERSION_2 / 'set.tutti'}", *export("loaded", expected)).ok()
+    assert exported("loaded", expected) == expected
+    tutti("render", VERSION_2 / "set.tutti", "-o", "set.mid").ok()
+    assert [list(note) for note in read_notes("set.mid")] == performance
+    shutil.copytree(VERSION_2 / "home", private_home, dirs_exist_ok=True)
+    entries = (*export("resumed", expected), ":go verse", ":loops", ":latency")
+    shown = tutti.pipe(*entries, options=["--resume"]).ok().out
+    assert exported("resumed", expected) == expected
+    assert all(part in shown for part in ("channel 3", "swing 60", "every 2", "fresh", "25 ms"))
 
 
 def test_a_half_written_last_entry_is_skipped(tutti, private_home):

@@ -124,6 +124,15 @@ def test_a_take_that_is_late_is_passed_over_and_heard_when_it_comes(player, prob
     assert probe.pitches == sorted(probe.pitches) and probe.pitches.count(2) > 3 and not said
 
 
+def test_a_fresh_loop_has_new_takes_until_its_last_bar_line(session, probe):
+    entries = (":tempo 240", "x = key (30 + random 70) |* 4", ":fresh x", ":quantize 8", ":loop x")
+    session.run("\n".join(entries))
+    probe.wait_for_notes(1)
+    session.run(":stop x")
+    probe.wait_for_notes(8)
+    assert len(set(probe.pitches[-3:])) > 1
+
+
 def test_the_status_tells_where_the_sounding_notes_are_written(player):
     chord = tuple(Note(0, 900, pitch, written=Written(place=pitch + 1)) for pitch in (60, 64))
     loop(player, {"x": Score((Voice("pad", 0, chord),), 900)})
