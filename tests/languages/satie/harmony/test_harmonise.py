@@ -2,13 +2,14 @@
 
 import io
 import re
-from itertools import combinations, pairwise
+from itertools import pairwise
 from pathlib import Path
 from random import Random
 
 import pytest
 
 from tests.support.command import read_notes
+from tests.support.peers import parallels, slices
 from tests.support.reading import CORPUS
 from tests.support.terminal import Terminal
 from tutti.shell import Session
@@ -22,26 +23,6 @@ HYMN = r"{@key G major g g a b +c b a* b +d +c b a a g*\fermata}"
 def session():
     with Session(port="none", seed=1, out=io.StringIO(), err=io.StringIO()) as session:
         yield session
-
-
-def slices(score):
-    times = sorted({note.start for voice in score.voices for note in voice.notes})
-    return [
-        [
-            max((n for n in voice.notes if n.start <= time), default=voice.notes[0]).pitch
-            for voice in score.voices
-        ]
-        for time in times
-    ]
-
-
-def parallels(score):
-    return [
-        (before, after)
-        for before, after in pairwise(slices(score))
-        for (a, c), (b, d) in combinations(zip(before, after, strict=True), 2)
-        if a != c and b != d and abs(a - b) % 12 == abs(c - d) % 12 in (0, 7)
-    ]
 
 
 def numerals(score):

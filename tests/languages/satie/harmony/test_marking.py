@@ -1,17 +1,14 @@
 """Exercises marked and mended under `satb.rules`, and the predicates of `harmony.rules`."""
 
 import re
-from itertools import combinations, pairwise
 from pathlib import Path
 
 import pytest
-from music21.note import Note
-from music21.voiceLeading import VoiceLeadingQuartet
 
 from tests.support.command import read_notes
+from tests.support.peers import music21_parallels, reported_parallels
 from tests.support.reading import CORPUS
 from tutti.synth.formats.readers import read_music
-from tutti.synth.pitch import octave, spelling_name
 
 CADENCE = "[{+c +d +c b +c} {g a g f e} {e d e d c} -{c f g g c}]"
 FIFTHS = "[{g a g g} {e f d e} {c c -b c} -{c d g c}]"
@@ -85,24 +82,8 @@ def test_mending_changes_little(tutti):
 @pytest.mark.parametrize("name", ["bwv26.6", "bwv40.8", "bwv263", "bwv269"])
 def test_the_parallels_in_a_chorale_are_those_that_music21_finds(tutti, name):
     path = CORPUS / "bach" / f"{name}.mxl"
-    voices = [voice.notes for voice in read_music(path.read_bytes(), path.name).score.voices]
-    breaths = {note.start + note.duration for note in voices[0] if note.written.fermata}
-
-    def sounding(voice, time):
-        note = max(note for note in voice if note.start <= time)
-        letters = spelling_name(note.spelling).replace("b", "-")
-        return Note(f"{letters}{octave(note.pitch, note.spelling)}")
-
-    expected = 0
-    for before, time in pairwise(sorted({note.start for voice in voices for note in voice})):
-        for pair in combinations(voices, 2):
-            moves = all(any(note.start == time for note in voice) for voice in pair)
-            if moves and not any(before < breath <= time for breath in breaths):
-                notes = VoiceLeadingQuartet(*(sounding(v, t) for v in pair for t in (before, time)))
-                expected += notes.parallelFifth() or notes.parallelUnisonOrOctave()
-    out = tutti("check", "satb.rules", path, "--all").out
-    places = re.findall(r"^satb.*: parallel .*\n(?:  ;.*\n)?((?:  step.*\n)+)", out, re.MULTILINE)
-    assert "".join(places).count("\n") == expected
+    expected = music21_parallels(read_music(path.read_bytes(), path.name).score)
+    assert len(reported_parallels(tutti("check", "satb.rules", path, "--all").out)) == len(expected)
 
 
 def test_parallels_between_crossed_voices(tutti):
