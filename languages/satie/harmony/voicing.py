@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from fractions import Fraction
+from itertools import combinations
 from math import ceil
 
 from ...common.errors import AnswerIsNo
@@ -31,6 +32,17 @@ class Leeway(IntEnum):
 
 def chord_at(piece: Piece, step: int) -> str:
     return f"chord {step + 1} ({bar_and_beat(piece.score, piece.steps.times[step])})"
+
+
+def _parallel_entry(piece: Piece, stretch: range) -> int | None:
+    """Return the first step of a phrase that is reached by parallel fifths or octaves."""
+    for step in stretch[1:]:
+        if not piece.steps.left[step - 1]:
+            moves = [line[step - 1 : step + 1] for line in piece.pitches]
+            for (a, b), (c, d) in combinations([m for m in moves if m[0] != m[1]], 2):
+                if abs(a - c) % 12 == abs(b - d) % 12 in (0, 7):
+                    return step
+    return None
 
 
 class Voicing:
@@ -95,12 +107,18 @@ class Voicing:
             start = end
 
     def _voice(self, piece: Piece, stretch: range) -> Piece | None:
-        if voiced := self._solve(piece, stretch):
-            return voiced
-        for _ in self._loosenings(piece, stretch):
-            if self._allows(piece, stretch):
-                return self._solve(piece, stretch)
-        return None
+        voiced = self._solve(piece, stretch)
+        if not voiced and any(
+            self._allows(piece, stretch) for _ in self._loosenings(piece, stretch)
+        ):
+            voiced = self._solve(piece, stretch)
+        for leeway in (Leeway.ANY_BASS, Leeway.ANY_CHORD):
+            # No rule reaches across a breath, so there a plan can force parallels.
+            step = _parallel_entry(voiced, stretch) if voiced else None
+            if step and self._most[step] == Leeway.ANY_CHORD and self._leeway[step] < leeway:
+                self._leeway[step] = leeway
+                voiced = self._solve(piece, stretch) or voiced
+        return voiced
 
     def _loosenings(self, piece: Piece, stretch: range) -> Iterator[None]:
         """Loosen the plan by degrees: first where the solver is stuck, and then everywhere."""
