@@ -110,6 +110,10 @@ class Playback:
     def once(self, music: Music) -> None:
         self.player.once(self.routed(music))
 
+    def play_on_the_bar(self, music: Music) -> None:
+        self.player.once(self.routed(music), replace=self._cuts_in)
+        self._cuts_in = False
+
     @property
     def tempo(self) -> Fraction | None:
         return self._tempo

@@ -134,7 +134,7 @@ class Bench:
 
     def present(self, music: Music) -> None:
         if self.at_terminal and self.engine.playback.loops:
-            self.host.sound(music, self.engine.playback.once)
+            self.host.sound(music, self.engine.playback.play_on_the_bar)
         else:
             self.host.play(music)
 

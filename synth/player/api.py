@@ -62,8 +62,11 @@ class Player:
     def play(self, music: Music, *, replace: bool) -> None:
         """Play once: in place of the one-off phrases under way, or after them."""
 
-    def once(self, music: Music) -> None:
-        """Play once from the next bar line, in the loops' tempo; with no loops, as a phrase."""
+    def once(self, music: Music, *, replace: bool = False) -> None:
+        """Play once from the next bar line, in the loops' tempo; with no loops, as a phrase.
+
+        With `replace` it cuts in as `play` does, and also ends the last that was played so.
+        """
 
     def set_loops(self, loops: Mapping[str, Loop], *, together: bool = False) -> None:
         """Make these the loops, and stop any other. Only what differs is changed.

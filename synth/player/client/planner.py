@@ -30,6 +30,7 @@ class Planner(Player, ABC):
         self._sources: Sources = {}  # those that have not finished, oldest first
         self._loops: dict[str, Source] = {}  # each as it was last asked for
         self._quantum: int | None = None
+        self._replaceable: int | None = None  # the source of the last phrase that cut in
         self._numbers = count()
         self._lock = RLock()
 
@@ -59,8 +60,8 @@ class Planner(Player, ABC):
     def play(self, music: Music, *, replace: bool) -> None:
         self._play(phrase_source(music), replace=replace, on_grid=False)
 
-    def once(self, music: Music) -> None:
-        self._play(phrase_source(music), replace=False, on_grid=True)
+    def once(self, music: Music, *, replace: bool = False) -> None:
+        self._play(phrase_source(music), replace=replace, on_grid=True)
 
     def set_loops(self, loops: Mapping[str, Loop], *, together: bool = False) -> None:
         wanted = {name: self._source(name, loop) for name, loop in loops.items()}
@@ -126,7 +127,12 @@ class Planner(Player, ABC):
                 phrase = phrase._replace(zero=line - source.upbeat)
                 source = source._replace(owner=phrase.source, zero=phrase.zero)
                 check_density([source.load], plan.tempo)
-            self._issue(Cue(beat, plan, phrases=(phrase,), cut=replace), {phrase.source: source})
+            cue = Cue(beat, plan, phrases=(phrase,), cut=replace)
+            self._issue(
+                cue._replace(drop=self._replaceable) if replace else cue, {phrase.source: source}
+            )
+            if replace:
+                self._replaceable = phrase.source
 
     def _source(self, name: str, loop: Loop) -> Source:
         check_effects(loop.effects)

@@ -121,11 +121,11 @@ class Phrases:
             self._locked.append(PhraseTrack(self, phrase, timebase))
             self.tracks.append(self._locked[-1])
 
-    def cut(self, time: Fraction, *, on_grid_too: bool) -> None:
+    def cut(self, time: Fraction, *, on_grid_too: bool, source: int | None = None) -> None:
         self.queue.events += [Finished(phrase.source) for phrase in self.waiting]
         self.waiting.clear()
         for track in self.tracks:
-            if on_grid_too or not track.on_grid:
+            if on_grid_too or not track.on_grid or track.source == source:
                 track.end()
                 self.give_way(track, time)
 

@@ -202,7 +202,7 @@ class Timeline:
         self._reached = cue.beat
         self.cues_followed += 1
         if cue.cut or cue.stop:
-            self.phrases.cut(time, on_grid_too=cue.stop)
+            self.phrases.cut(time, on_grid_too=cue.stop, source=cue.drop)
         if old.grid != self.plan.grid:
             self._leave_grid()
         self._set_tempo(cue, time, is_new_grid=old.grid != self.plan.grid)

@@ -152,3 +152,13 @@ def test_a_pause_is_silent_and_loses_no_note(player, probe):
     looped = [pitch for pitch in probe.settle().pitches if pitch < 50]
     assert looped == [index % 50 for index in range(len(looped))] and len(looped) > 50
     assert [pitch for pitch in probe.pitches if pitch >= 50] == list(range(50, 120))
+
+
+def test_a_phrase_that_cuts_in_on_the_bar_ends_the_last_such_and_no_other(player, probe):
+    loop(player, {"x": line(1, tempo=Fraction(600))})
+    player.once(line(*[2] * 12))
+    for pitch in (3, 4):
+        player.once(line(*[pitch] * 5000), replace=True)
+    player.once(line(5, 5), replace=True)
+    player.finish()
+    assert [probe.settle().pitches.count(pitch) for pitch in (2, 5)] == [12, 2]
