@@ -43,7 +43,7 @@ from .router import Router
 from .thru import Keyboard
 from .waiting import next_within, raise_priority, spin_until
 
-_PREPARATION = 0.002  # seconds before a deadline at which its notes are worked out
+_PREPARATION = 0.004  # seconds before a deadline at which its notes are worked out
 _OVERDUE = 1.0
 _ROUND = 0.05  # between looks at the ports
 _READING = 0.004  # between looks at a clock that is followed

@@ -18,6 +18,7 @@ _WINDOWS_TIME_CRITICAL = 15
 _MAC_USER_INTERACTIVE = 0x21
 _COARSE = 0.02  # seconds by which a wait on a queue may overrun on Windows
 _MAC_SHARE = 0.75  # of the time that is left, since a wait there may run a quarter longer
+_SPIN = 0.002  # seconds
 _REAL_TIME_SPIN = 0.0005  # a thread that nothing can interrupt must leave time for others
 
 
@@ -66,7 +67,7 @@ def next_within(inbox: "SimpleQueue[Item]", seconds: float) -> Item | None:
 
 
 def spin_until(deadline: float, *, is_real_time: bool) -> None:
-    if is_real_time and (spare := deadline - _REAL_TIME_SPIN - perf_counter()) > 0:
+    if (spare := deadline - (_REAL_TIME_SPIN if is_real_time else _SPIN) - perf_counter()) > 0:
         time.sleep(spare)
     while perf_counter() < deadline:
         pass
