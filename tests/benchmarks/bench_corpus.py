@@ -16,6 +16,7 @@ from tutti.synth.errors import TuttiError
 from tutti.synth.formats.readers import MUSICXML, read_music
 
 SONGS = 200
+GRID = 24  # to a quarter note; some files have only an approximation of their tuplets
 PLACE = re.compile(r"\): (\w+) \S+ \S+, (\w+) ")
 VOICES = ["soprano", "alto", "tenor", "bass"]
 
@@ -30,6 +31,13 @@ def tutti(*words):
     return subprocess.run([TUTTI, *map(str, words)], capture_output=True, text=True)
 
 
+def rounded(notes):
+    return Counter(
+        (round(start * GRID + 0.01), round(length * GRID + 0.01), pitch)
+        for start, length, pitch in notes.elements()
+    )
+
+
 def musicxml():
     from music21.repeat import ExpanderException
 
@@ -37,7 +45,7 @@ def musicxml():
     for path in sorted(CORPUS.rglob("*")):
         if path.suffix in MUSICXML.endings:
             with suppress(ExpanderException):  # it cannot play out some files' repeats
-                pairs.append((peers.our_notes(path), peers.music21_notes(path)))
+                pairs.append((rounded(peers.our_notes(path)), rounded(peers.music21_notes(path))))
     share("MusicXML scores with music21's notes", [ours == its for ours, its in pairs], 95)
     pitches = [[sorted(note[2] for note in notes.elements()) for notes in pair] for pair in pairs]
     share("  with its pitches", [ours == its for ours, its in pitches], None)

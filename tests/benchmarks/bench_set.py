@@ -82,7 +82,7 @@ def main():
     rendered, captured = (Counter(n[2:4] for n in read_notes(f)) for f in ("set.mid", "take.mid"))
     lost = (captured - heard).total()
     report(f"notes lost, of {captured.total()}", lost, "notes", at_most=0)
-    report("rendered notes not heard, as their take was late", (rendered - heard).total(), "notes")
+    report("rendered notes that were not heard", (rendered - heard).total(), "notes", at_most=0)
     errors = [sent - due for sent, due, _ in sends()]
     report_errors("tutti", errors, at_most=0.1)
     compare_with_bare(errors, bare)

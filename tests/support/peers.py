@@ -14,8 +14,6 @@ from tutti.synth.pitch import octave, spelling_name
 
 from .reading import CORPUS, in_order
 
-_GRID = 24  # to a quarter note; some files have only an approximation of their tuplets
-
 
 def tunes(book):
     return re.split(rb"(?m)^(?=X:)", (CORPUS / book).read_bytes())[1:]
@@ -39,14 +37,10 @@ def our_notes(path):
     score = read_music(path.read_bytes(), path.name).score
     tick = Fraction(1, score.resolution)
     return Counter(
-        _rounded(n.start * tick, n.duration * tick / (n.style.gate if n.style else 1), n.pitch)
+        (n.start * tick, n.duration * tick / (n.style.gate if n.style else 1), n.pitch)
         for n in in_order(score)
         if not n.written.grace
     )
-
-
-def _rounded(start, length, pitch):
-    return round(start * _GRID + 0.01), round(length * _GRID + 0.01), pitch
 
 
 def music21_notes(path):
@@ -54,7 +48,7 @@ def music21_notes(path):
 
     score = music21.converter.parse(path, forceSource=True, storePickle=False)
     return Counter(
-        _rounded(note.offset, note.quarterLength, pitch.midi)
+        (Fraction(note.offset), Fraction(note.quarterLength), pitch.midi)
         for part in score.toSoundingPitch().parts
         for note in part.expandRepeats().stripTies().flatten().notes
         if note.quarterLength and not isinstance(note, music21.harmony.Harmony)
