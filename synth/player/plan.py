@@ -105,7 +105,7 @@ class Cue(NamedTuple):
     phrases: tuple[Phrase, ...] = ()
     tempo: Fraction | None = None  # if it is to change
     cut: bool = False  # whether to end the one-off phrases that keep their own time
-    drop: int | None = None  # the source of one that keeps time with the loops, and is to end
-    stop: bool = False  # whether to end all of them, and leave the outputs at rest
+    drop: int | None = None  # the source of one in time with the loops, which a cut ends too
+    stop: bool = False  # whether to end all phrases, and leave the outputs at rest
     panic: bool = False
     jumps: int | None = None  # the count of the jump that it answers: see `Jump`

@@ -127,10 +127,8 @@ class Planner(Player, ABC):
                 phrase = phrase._replace(zero=line - source.upbeat)
                 source = source._replace(owner=phrase.source, zero=phrase.zero)
                 check_density([source.load], plan.tempo)
-            cue = Cue(beat, plan, phrases=(phrase,), cut=replace)
-            self._issue(
-                cue._replace(drop=self._replaceable) if replace else cue, {phrase.source: source}
-            )
+            cue = Cue(beat, plan, phrases=(phrase,), cut=replace, drop=self._replaceable)
+            self._issue(cue, {phrase.source: source})
             if replace:
                 self._replaceable = phrase.source
 
