@@ -1,8 +1,8 @@
 """A set that is changed while it plays, at a real port. MIDI clock is the ruler."""
 
-import threading
 from fractions import Fraction
 from pathlib import Path
+from queue import SimpleQueue
 from random import Random
 
 import mido
@@ -110,18 +110,12 @@ def test_undo_restores_what_was_heard(tutti, seed):
 
 
 def test_a_take_that_is_late_is_passed_over_and_heard_when_it_comes(player, probe, said):
-    ready = threading.Event()
-
-    def take(number):
-        if number > 2:
-            assert ready.wait(30)
-        return line(min(number, 3))
-
-    loop(player, {"x": Loop(line(1, tempo=Fraction(600)), take=take)})
-    probe.wait_for_notes(8)
-    ready.set()
-    probe.wait_for_notes(1, 3)
-    assert probe.pitches == sorted(probe.pitches) and probe.pitches.count(2) > 3 and not said
+    takes = SimpleQueue()
+    loop(player, {"x": Loop(line(1, tempo=Fraction(600)), take=lambda _: takes.get())})
+    for pitch in (1, 2, 3):
+        probe.wait_for_notes(4, pitch)
+        takes.put(line(pitch + 1))
+    assert probe.pitches == sorted(probe.pitches) and not said
 
 
 def test_a_fresh_loop_has_new_takes_until_its_last_bar_line(session, probe):
