@@ -1,7 +1,5 @@
 """A keyboard is heard, with `:thru` and while it is recorded."""
 
-import time
-
 from tests.support.jack import keyboard, piped_shell, wait_for
 from tests.support.processes import input_readers, player_of
 
@@ -25,13 +23,12 @@ def test_a_take_is_heard_opens_the_input_once_and_outlives_the_player(probe):
         shell.enter(":record riff")
         assert "recording from keys:out" in shell.stderr.readline()
         assert len(input_readers(shell.pid)) == 1
-        keys.send_message((0x90, 62, 80))
-        probe.wait_for_notes()
-        keys.send_message((0x80, 62, 0))
-        probe.wait_for_silence()
-        time.sleep(0.5)  # for the player's next report, of which nothing shows outside
+        for pitch in (62, 64):  # the player has reported one note when it passes on the next
+            keys.send_message((0x90, pitch, 80))
+            probe.wait_for_notes(1, pitch)
         player_of(shell.pid).kill()
         assert "another has taken over" in shell.stderr.readline()
+        wait_for(lambda: (0, 62) not in probe.hanging, "the held note to end")
         shell.enter("")
         out, _ = shell.communicate(timeout=30)
     assert out.startswith("riff = ") and "d" in out.removeprefix("riff = ")
