@@ -18,17 +18,20 @@ SCALE = [60, 62, 64, 65, 67, 69, 71, 60]
 
 @contextmanager
 def pulsing(port, tempo):
+    """Send MIDI clock, and give the list of the pulses that have gone."""
+
     def run():
         due = time.perf_counter()
         while not ended.wait(max(0, due - time.perf_counter())):
             port.send_message(PULSE)
+            sent.append(due)
             due += 60 / tempo / 24
 
-    ended = Event()
+    ended, sent = Event(), []
     thread = Thread(target=run)
     thread.start()
     try:
-        yield
+        yield sent
     finally:
         ended.set()
         thread.join()
@@ -41,16 +44,18 @@ def master(session):
         yield port
 
 
-def test_loops_wait_for_start_fall_silent_at_stop_and_go_on_from_a_song_position(master, probe):
-    with pulsing(master, 240):
+def test_loops_wait_for_start_fall_silent_at_stop_and_go_on_from_a_song_position(
+    session, master, probe
+):
+    with pulsing(master, 240) as pulses:
         assert not probe.settle().pitches
         master.send_message(START)
         probe.wait_for_notes(5)
         master.send_message(STOP)
+        wait_for(lambda: session._engine.playback.player.status().halted, "it to halt")
         probe.wait_for_silence()
-        # The master's next message is the only thing that could be waited for.
-        time.sleep(0.6)
-        heard = len(probe.pitches)
+        heard, two_beats_on = len(probe.settle().pitches), len(pulses) + 48
+        wait_for(lambda: len(pulses) > two_beats_on)
         assert probe.pitches == (SCALE * 9)[:heard] and not probe.hanging
         master.send_message((0xF2, 8, 0))
         master.send_message(CONTINUE)

@@ -113,11 +113,11 @@ def test_a_new_player_keeps_the_loops_on_their_grid(listener):
     assert [event["note"] for _, event in heard] == [round(beat) % 3 for beat in beats]
 
 
-@pytest.mark.parametrize("idle", [0, 0.7])
-def test_a_script_may_begin_with_a_wait(listener, idle):
+@pytest.mark.parametrize("idle_after", [0, 60])
+def test_a_script_may_begin_with_a_wait(listener, monkeypatch, idle_after):
+    monkeypatch.setattr("tutti.synth.player.client.script_time._IDLE", idle_after)
     with Session(port=address(listener)) as session:
         session.run(":ports")
-        time.sleep(idle)
         session.run(":ports\n" * 3)
         began = time.time()
         session.run(":wait 1\nc")
@@ -129,8 +129,7 @@ def test_a_change_of_tempo_makes_no_jump(listener):
         session.run("x = {@tempo 300 c}\n:loop x")
         stamps = [receive(listener)[0] for _ in range(3)]
         session.run(":tempo 600")
-        changed = time.time()
-        while stamps[-3] < changed + 0.2:
+        while stamps[-1] - stamps[-3] > 0.205 and len(stamps) < 150:
             stamps.append(receive(listener)[0])
     gaps = [round(later - stamp, 2) for stamp, later in pairwise(stamps)]
     assert gaps == sorted(gaps, reverse=True) and (gaps[0], gaps[-1]) == (0.2, 0.1)

@@ -1,6 +1,5 @@
 """`:record`, from a real input and from exact times."""
 
-import time
 from fractions import Fraction
 
 import pytest
@@ -13,12 +12,12 @@ from tutti.synth.clocks.clock import Grid, Timing, pulse_through
 from tutti.synth.devices.input.quantise import quantise
 
 
-def presses(*notes, tempo=120, zero=100):
-    """Return the messages for notes of (beat, beats held, pitch)."""
+def presses(*notes):
+    """Return the messages for notes of (beat, beats held, pitch), from second 100 at tempo 120."""
     messages = []
     for start, held, pitch in notes:
-        messages.append((zero + start * 60 / tempo, (0x90, pitch, 64)))
-        messages.append((zero + (start + held) * 60 / tempo, (0x90, pitch, 0)))
+        messages.append((100 + start / 2, (0x90, pitch, 64)))
+        messages.append((100 + (start + held) / 2, (0x90, pitch, 0)))
     return sorted(messages)
 
 
@@ -29,23 +28,21 @@ def tidied(*notes, timing=None):
     return beats, score.quarters
 
 
-def test_notes_come_back_as_motif(jack, tutti):
-    with keyboard("keys") as keys, piped_shell("--port", "none") as shell:
-        shell.enter(":tempo 40", ":record riff")
+def test_notes_come_back_as_motif(probe, tutti):
+    with keyboard("keys") as keys, piped_shell("--port", "probe") as shell:
+        shell.enter(":tempo 600", "click = --c", ":loop click", ":record riff")
         assert "recording from keys:out" in shell.stderr.readline()
-        played = presses(
-            (0, 0.45, 60), (0.5, 0.45, 62), (1, 0.9, 64), (1, 0.9, 67), tempo=40, zero=0
-        )
-        began = time.perf_counter()
-        for due, message in played:
-            time.sleep(max(0, began + due - time.perf_counter()))
-            keys.send_message(message)
-        shell.enter("", ":write riff.mid riff")
+        for pitch in (60, 62, 64):
+            keys.send_message((0x90, pitch, 64))
+            probe.wait_for_notes(1, pitch)
+            probe.wait_for_notes(probe.pitches.count(36) + 3, 36)
+            keys.send_message((0x90, pitch, 0))
+        shell.enter("", ":stop")
         out, _ = shell.communicate(timeout=30)
     assert shell.returncode == 0
     assert out.startswith("riff = ")
-    notes = [note[:3] for note in tutti.notes("motif", f"{out}\nriff")]
-    assert notes == [(0, 0.75, 60), (0.75, 0.75, 62), (1.5, 1.5, 64), (1.5, 1.5, 67)]
+    starts, _, pitches = zip(*(n[:3] for n in tutti.notes("motif", f"{out}\nriff")), strict=True)
+    assert pitches == (60, 62, 64) and starts[0] < starts[1] < starts[2]
 
 
 def test_recording_says_what_is_missing(jack, tutti):
@@ -59,6 +56,11 @@ def test_loose_playing_becomes_whole_bars_of_plain_lengths():
     played = (0, 0.8, 60), (1.04, 0.55, 62), (1.47, 0.2, 64), (2.02, 1.7, 65), (4.05, 0.9, 67)
     expected = [(0, 1, 60), (1, 0.5, 62), (1.5, 0.25, 64), (2, 2, 65), (4, 1, 67)]
     assert tidied(*played) == (expected, 8)
+
+
+def test_keys_that_go_down_together_are_a_chord():
+    played = presses((0, 0.45, 60), (0.5, 0.45, 62), (1, 0.9, 64), (1.02, 0.9, 67))
+    assert print_score(quantise(played, 200, Timing())) == ("{@dynamic mp  (c d) [e g] ~*}", None)
 
 
 def test_clear_triplets_are_kept_and_a_loose_sixteenth_is_not_one():
