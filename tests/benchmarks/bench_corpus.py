@@ -41,14 +41,18 @@ def rounded(notes):
 def musicxml():
     from music21.repeat import ExpanderException
 
-    pairs = []
+    pairs, in_step = [], []
     for path in sorted(CORPUS.rglob("*")):
         if path.suffix in MUSICXML.endings:
             with suppress(ExpanderException):  # it cannot play out some files' repeats
-                pairs.append((rounded(peers.our_notes(path)), rounded(peers.music21_notes(path))))
+                score = peers.music21_score(path)
+                pairs.append((rounded(peers.our_notes(path)), rounded(peers.music21_notes(score))))
+                if peers.has_parts_in_step(score):
+                    in_step.append(pairs[-1])
     share("MusicXML scores with music21's notes", [ours == its for ours, its in pairs], 95)
     pitches = [[sorted(note[2] for note in notes.elements()) for notes in pair] for pair in pairs]
     share("  with its pitches", [ours == its for ours, its in pitches], None)
+    share("  where its parts keep in step", [ours == its for ours, its in in_step], None)
 
 
 def abc():

@@ -43,10 +43,21 @@ def our_notes(path):
     )
 
 
-def music21_notes(path):
+def music21_score(path):
     import music21
 
-    score = music21.converter.parse(path, forceSource=True, storePickle=False)
+    return music21.converter.parse(path, forceSource=True, storePickle=False)
+
+
+def has_parts_in_step(score):
+    """Tell whether music21 begins each bar at one time in all parts."""
+    bars = (part.getElementsByClass("Measure") for part in score.parts)
+    return all(len({bar.offset for bar in column}) == 1 for column in zip(*bars, strict=False))
+
+
+def music21_notes(score):
+    import music21
+
     return Counter(
         (Fraction(note.offset), Fraction(note.quarterLength), pitch.midi)
         for part in score.toSoundingPitch().parts

@@ -41,6 +41,7 @@ class Cursor:
         self._reached: list[Count] = [0, 0, 0]  # as in `Extent`
         self._layers: dict[str, list[Count]] = {}  # where each use of a voice's number ends
         self._has_moved = True
+        self._chord: Count = 0  # the length of its first note
         self.onset, self.line, self.grace = ZERO, ("1", 0), 0
 
     @property
@@ -86,7 +87,12 @@ class Cursor:
             exact = length * self._unit
             if exact != count and (not count or abs(exact - count) * self._divisions < self._unit):
                 count = exact
-        if "chord" not in parts:
+        if "chord" in parts:
+            # Sibelius leaves the dot out of the duration of a chord's later notes.
+            if 0 < count < self._chord and _written_length(note) == self._quarters(self._chord):
+                count = self._chord
+        else:
+            self._chord = count
             self._advance(note.findtext("voice", "1").strip(), count, "grace" in parts)
             self._drift += count - written if written else 0
             is_printed = "rest" not in parts and note.get("print-object") != "no"

@@ -99,6 +99,13 @@ def test_unnumbered_voices_and_namesakes_are_told_apart():
     assert [voice[:2] for voice in score.voices] == [(f"Violin {n}", 40) for n in (1, 1, 2)]
 
 
+def test_a_chords_note_is_shorter_than_the_first_only_if_it_is_written_so():
+    dotted, chord = "<type>half</type><dot/>", "<chord/>"
+    later = note("E4", 2, dotted, chord) + note("G4", 2, "<type>half</type>", chord)
+    score, _ = musicxml([note("C4", 3, dotted) + later])
+    assert rhythm(score) == "0+3 0+3 0+2"
+
+
 def test_rounded_tuplets_are_made_exact():
     ratio = "<actual-notes>3</actual-notes><normal-notes>2</normal-notes>"
     third = note("C4", 85, f"<type>eighth</type><time-modification>{ratio}</time-modification>")

@@ -7,7 +7,14 @@ from random import Random
 import pytest
 
 from tests.support.command import require
-from tests.support.peers import abc2midi_agrees, is_plain, music21_notes, our_notes, tunes
+from tests.support.peers import (
+    abc2midi_agrees,
+    is_plain,
+    music21_notes,
+    music21_score,
+    our_notes,
+    tunes,
+)
 from tests.support.reading import CORPUS, in_order
 from tutti.synth.errors import TuttiError
 from tutti.synth.formats.readers import read_music
@@ -26,7 +33,7 @@ def sample(paths, count):
     ids=lambda path: path.name,
 )
 def test_music21_hears_the_same_notes(path):
-    assert our_notes(path) == music21_notes(path)
+    assert our_notes(path) == music21_notes(music21_score(path))
 
 
 @pytest.mark.parametrize("book", BOOKS)
