@@ -27,14 +27,20 @@ def test_sound_returns_when_the_server_does():
             assert '"data": [144' in probe.stdout.readline()
             probe.terminate()
 
-    # A name of its own, which no other test takes while the server is down.
-    name = "probe-restart"
-    with ExitStack() as stack:
-        with jack_server(name) as server:
-            shell = stack.enter_context(piped_shell())
-            entries = "x = {@tempo 600 @instrument flute c}", ":loop x"
-            hear_a_flute(server, lambda: shell.enter(*entries))
-            assert "has gone" in shell.stderr.readline()
-        with jack_server(name) as server:
-            hear_a_flute(server, lambda: None)
-            assert "the player" not in shell.leave()
+    def is_one_player_enough():
+        # A name of its own, which no other test takes while the server is down.
+        name = "probe-restart"
+        with ExitStack() as stack:
+            with jack_server(name) as server:
+                shell = stack.enter_context(piped_shell())
+                entries = "x = {@tempo 600 @instrument flute c}", ":loop x"
+                hear_a_flute(server, lambda: shell.enter(*entries))
+                assert "has gone" in shell.stderr.readline()
+            with jack_server(name) as server:
+                hear_a_flute(server, lambda: None)
+                said = shell.leave()
+        assert "the player died" not in said
+        return "the player hung" not in said
+
+    # libjack hangs if the server ends just as a client joins. Another player then brings the sound.
+    assert any(is_one_player_enough() for _ in range(5))
