@@ -117,7 +117,8 @@ class _Worker:
                 outlet.flush(moment)
         if self._finished and not any(outlet.waiting for outlet in self._outputs.all):
             self._tell_finished()
-        self._report_strikes()
+        if self._outputs.struck != self._struck:
+            self._report()
         return 0.0
 
     def _advance(self, due: float, *, is_overdue: bool) -> None:
@@ -244,7 +245,8 @@ class _Worker:
         self._router.take(events, perf_counter(), at_once=True)
         position = self._timeline.conductor.position(exact(perf_counter()))
         self._heard.append(Step(0.0, position, events))
-        self._report_strikes()
+        if self._keyboard.played:  # if we die, the shell has to end these notes and keep the take
+            self._report()
 
     def _tell(self, text: str) -> None:
         self._link.send(Notice(text))
@@ -252,11 +254,6 @@ class _Worker:
     def _answer(self, number: int, value: object) -> None:
         self._report()
         self._link.send(Answer(number, value))
-
-    def _report_strikes(self) -> None:
-        """Tell the shell at once which notes another player would have to end."""
-        if self._outputs.struck != self._struck:
-            self._report()
 
     def _report(self) -> None:
         timeline, outputs, horizon = self._timeline, self._outputs, self._horizon()
