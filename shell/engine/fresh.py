@@ -57,11 +57,14 @@ class Supplier:
         self._start = start
         self._understudy: Understudy | None = None
         self._told = 0
+        self._is_closed = False
         self._lock = Lock()
 
     def take(self, seed: int, records: Sequence[Record]) -> Score:
         with self._lock:
             self._understudy = self._understudy or self._start()
+            if self._is_closed:  # perhaps while it was starting
+                self._end()
             news, self._told = records[self._told :], max(self._told, len(records))
             return self._understudy.retake(self._name, seed, news)
 
@@ -71,13 +74,17 @@ class Supplier:
         def linger() -> None:
             while is_needed():
                 sleep(_POLL)
-            if isinstance(self._understudy, UnderstudyProcess):
-                self._understudy.close()
+            self._is_closed = True
+            self._end()
 
         if is_needed():
             Thread(target=linger, daemon=True).start()
         else:
             linger()
+
+    def _end(self) -> None:
+        if isinstance(self._understudy, UnderstudyProcess):
+            self._understudy.close()
 
 
 class Takes:

@@ -10,6 +10,8 @@ from tests.support.command import TUTTI, require
 from tests.support.jack import piped_shell, wait_for
 from tests.support.processes import is_gone
 from tests.support.terminal import CTRL_C, ENTER, Terminal
+from tutti.shell import TuttiError
+from tutti.shell.engine.fresh import Supplier, UnderstudyProcess
 
 CTRL_Z = "\x1a"
 
@@ -71,3 +73,14 @@ def test_an_understudy_ends_with_its_loop_and_with_a_shell_that_is_killed():
             (understudy,) = wait_for(understudies, "an understudy")
             shell.enter(ending) if ending else shell.kill()
             wait_for(partial(is_gone, understudy), "it to end")
+
+
+def test_an_understudy_ends_if_its_loop_stops_while_it_starts():
+    def start():
+        understudy = UnderstudyProcess()
+        supplier.close(lambda: False)
+        return understudy
+
+    supplier = Supplier("x", start)
+    with pytest.raises(TuttiError, match="has stopped"):
+        supplier.take(1, ())
