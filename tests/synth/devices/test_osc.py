@@ -15,6 +15,7 @@ from tests.support.processes import player_of
 from tutti.shell import Session
 from tutti.synth.devices import osc
 from tutti.synth.devices.output import part_of
+from tutti.synth.player.client import script_time
 from tutti.synth.score import PERCUSSION, Note, Score, Style, Voice
 
 
@@ -113,11 +114,11 @@ def test_a_new_player_keeps_the_loops_on_their_grid(listener):
     assert [event["note"] for _, event in heard] == [round(beat) % 3 for beat in beats]
 
 
-@pytest.mark.parametrize("idle_after", [0, 60])
-def test_a_script_may_begin_with_a_wait(listener, monkeypatch, idle_after):
-    monkeypatch.setattr("tutti.synth.player.client.script_time._IDLE", idle_after)
+@pytest.mark.parametrize("idle", [0, 0.7])
+def test_a_script_may_begin_with_a_wait(listener, monkeypatch, idle):
     with Session(port=address(listener)) as session:
         session.run(":ports")
+        monkeypatch.setattr(script_time, "perf_counter", lambda: time.perf_counter() + idle)
         session.run(":ports\n" * 3)
         began = time.time()
         session.run(":wait 1\nc")

@@ -37,7 +37,7 @@ def test_notes_come_back_as_motif(probe, tutti):
             probe.wait_for_notes(1, pitch)
             probe.wait_for_notes(probe.pitches.count(36) + 3, 36)
             keys.send_message((0x90, pitch, 0))
-        shell.enter("", ":stop")
+        shell.enter("", ":stop", ":write riff.mid riff")
         out, _ = shell.communicate(timeout=30)
     assert shell.returncode == 0
     assert out.startswith("riff = ")

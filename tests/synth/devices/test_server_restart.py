@@ -40,7 +40,7 @@ def test_sound_returns_when_the_server_does():
                 hear_a_flute(server, lambda: None)
                 said = shell.leave()
         assert "the player died" not in said
-        return "the player hung" not in said
+        return "the player" not in said
 
     # libjack hangs if the server ends just as a client joins. Another player then brings the sound.
     assert any(is_one_player_enough() for _ in range(5))
